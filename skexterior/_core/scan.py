@@ -1,0 +1,64 @@
+"""Single passes over bars in the caller's order."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .jit import Floats, kernel, subroutine
+
+Records = NDArray[np.void]
+
+_BAR = np.dtype([("birth", np.float64), ("death", np.float64)], align=True)
+_BLOCK = 64
+
+
+def as_records(bars: Floats) -> Records:
+    """View (n, 2) bars as the one array type that kernels are compiled for.
+
+    Records have a stride known at compile time, which lets the scans be vectorised.
+    """
+    records = np.require(bars, np.float64, "CAE").view(_BAR)[:, 0]
+    records.flags.writeable = False
+    return records
+
+
+@kernel
+def count_irregular(bars: Records) -> int:
+    """Count the bars that are reversed, infinite or NaN."""
+    regular = 0
+    for i in range(len(bars)):
+        length = bars[i]["death"] - bars[i]["birth"]
+        regular += (length >= 0) & (length < np.inf)
+    return len(bars) - regular
+
+
+@kernel
+def finite_range(bars: Records) -> tuple[float, float]:
+    """Give the extreme finite ends of the bars of positive length, or (inf, -inf)."""
+    low, high = np.inf, -np.inf
+    for i in range(len(bars)):
+        birth, death = bars[i]["birth"], bars[i]["death"]
+        if death > birth:
+            low = min(low, birth if birth > -np.inf else death)
+            high = max(high, death if death < np.inf else birth)
+    return low, high
+
+
+@subroutine
+def gather(
+    bars: Records, low: float, high: float, cut: float, birth: Floats, death: Floats
+) -> int:
+    """Copy the bars that reach length `cut` in the window, and return their number."""
+    kept = np.uint64(0)
+    for start in range(0, len(bars), _BLOCK):
+        block = bars[start : start + _BLOCK]
+        if len(bars) > _BLOCK**2:  # most blocks of a large diagram can be skipped
+            n_long = 0
+            for i in range(len(block)):
+                n_long += block[i]["death"] - block[i]["birth"] >= cut
+            if n_long == 0:
+                continue
+        for i in range(len(block)):
+            first, last = max(block[i]["birth"], low), min(block[i]["death"], high)
+            birth[kept], death[kept] = first, last
+            kept += np.uint64(last - first >= cut)
+    return np.int64(kept)
