@@ -1,0 +1,181 @@
+"""The exterior layers of one diagram."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ._core import intervals
+from ._core.batch import MAX_BARS, diagram_top_k
+from ._core.jit import Floats, Ints
+from ._intake.packing import check_diagram
+from ._validation import MAX_OUTPUT_SIZE, check_integer, check_output_size
+
+
+class _TopKIntervals(NamedTuple):
+    intervals: Floats
+    members: Ints
+
+
+def _check_layer(layer: Any) -> int:
+    return check_integer("layer", layer, 1, MAX_BARS)
+
+
+def top_k_lengths(
+    diagram: Any, k: int, layer: int = 2, *, max_output_size: float = MAX_OUTPUT_SIZE
+) -> Floats:
+    """Give the `k` longest lengths in one exterior layer of a diagram.
+
+    Layer i has one interval ``[max birth, min death)`` for each set of i bars that
+    overlap. The layer is never enumerated.
+
+    Parameters
+    ----------
+    diagram : array-like of shape (n_bars, 2)
+        Births and deaths. Infinite ends are kept, so a length can be ``inf``.
+    k : int
+        The number of lengths.
+    layer : int, default=2
+        The number of bars that make an interval.
+    max_output_size : int, default=500_000_000
+        The largest `k` allowed.
+
+    Returns
+    -------
+    lengths : ndarray of shape (k,)
+        Descending, with multiplicity, padded with zeros.
+
+    Examples
+    --------
+    >>> from skexterior import top_k_lengths
+    >>> top_k_lengths([[0, 6], [1, 5], [3, 8]], k=4)
+    array([4., 3., 2., 0.])
+    """
+    k, layer = check_integer("k", k, 1), _check_layer(layer)
+    check_output_size(k, max_output_size, f"k={k}", "Lower k")
+    return diagram_top_k(check_diagram(diagram), k, layer)
+
+
+def top_k_intervals(
+    diagram: Any, k: int, layer: int = 2, *, max_output_size: float = MAX_OUTPUT_SIZE
+) -> _TopKIntervals:
+    """Give the `k` longest intervals of a layer, and the bars that make each.
+
+    Parameters
+    ----------
+    diagram : array-like of shape (n_bars, 2)
+        Births and deaths. Infinite ends are kept.
+    k : int
+        The most intervals to return. The choice among equal lengths is arbitrary.
+    layer : int, default=2
+        The number of bars that make an interval.
+    max_output_size : int, default=500_000_000
+        The most values allowed, counted as ``k * (layer + 2)``.
+
+    Returns
+    -------
+    intervals : ndarray of shape (n, 2)
+        Longest first; n is less than `k` if the layer is smaller. The result is a
+        named tuple of this and `members`.
+    members : ndarray of shape (n, layer)
+        Ascending rows of `diagram`, whose intersection is the interval.
+
+    Examples
+    --------
+    >>> from skexterior import top_k_intervals
+    >>> top = top_k_intervals([[0, 6], [1, 5], [3, 8]], k=2)
+    >>> top.intervals.tolist(), top.members.tolist()
+    ([[1.0, 5.0], [3.0, 6.0]], [[0, 1], [0, 2]])
+    """
+    k, layer = check_integer("k", k, 1), _check_layer(layer)
+    check_output_size(
+        k * (layer + 2),
+        max_output_size,
+        f"k={k}, layer={layer}",
+        "Lower k, use iter_intervals",
+    )
+    return _TopKIntervals(*intervals.longest(check_diagram(diagram), k, layer))
+
+
+def iter_intervals(
+    diagram: Any, layer: int = 2
+) -> Iterator[tuple[float, float, tuple[int, ...]]]:
+    """Go lazily through the intervals of a layer, longest first.
+
+    Parameters
+    ----------
+    diagram : array-like of shape (n_bars, 2)
+        Births and deaths, checked and copied at the call. Infinite ends are kept.
+    layer : int, default=2
+        The number of bars that make an interval.
+
+    Returns
+    -------
+    iterator of (birth, death, members)
+        `members` is a tuple of ascending rows of `diagram`. No set comes twice.
+
+    Examples
+    --------
+    >>> from skexterior import iter_intervals
+    >>> next(iter_intervals([[0, 6], [1, 5], [3, 8]], layer=3))
+    (3.0, 5.0, (0, 1, 2))
+    """
+    return intervals.iterate(check_diagram(diagram).copy(), _check_layer(layer))
+
+
+def count_intervals(diagram: Any, layer: int = 2) -> int:
+    """Count the intervals of a layer exactly, without enumerating them.
+
+    Parameters
+    ----------
+    diagram : array-like of shape (n_bars, 2)
+        Births and deaths. Infinite ends are kept.
+    layer : int, default=2
+        The number of bars that make an interval.
+
+    Returns
+    -------
+    count : int
+        A Python integer, which may exceed 64 bits.
+
+    Examples
+    --------
+    >>> from skexterior import count_intervals
+    >>> count_intervals([[0, 1]] * 100, layer=50)
+    100891344545564193334812497256
+    """
+    return intervals.count(check_diagram(diagram), _check_layer(layer))
+
+
+def exterior_barcode(
+    diagram: Any, layer: int = 2, *, max_output_size: float = 20_000_000
+) -> Floats:
+    """Give a whole exterior layer of a diagram.
+
+    Parameters
+    ----------
+    diagram : array-like of shape (n_bars, 2)
+        Births and deaths. Infinite ends are kept.
+    layer : int, default=2
+        The number of bars that make an interval.
+    max_output_size : int, default=20_000_000
+        The most values allowed, two an interval. The layer is counted first.
+
+    Returns
+    -------
+    intervals : ndarray of shape (n_intervals, 2)
+        Longest first, with multiplicity.
+
+    Examples
+    --------
+    >>> from skexterior import exterior_barcode
+    >>> exterior_barcode([[0, 6], [1, 5], [3, 8]]).tolist()
+    [[1.0, 5.0], [3.0, 6.0], [3.0, 5.0]]
+    """
+    bars, layer = check_diagram(diagram), _check_layer(layer)
+    size = intervals.count(bars, layer)
+    check_output_size(
+        2 * size,
+        max_output_size,
+        f"two for each interval of layer {layer}",
+        "Use top_k_intervals or iter_intervals",
+    )
+    return intervals.whole_layer(bars, layer, size)

@@ -1,0 +1,78 @@
+"""What holds the samples: lists, arrays, series and data frames."""
+
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
+from scipy.sparse import issparse
+
+from .._core.jit import Floats
+
+
+def is_frame(value: Any) -> bool:
+    """Tell a data frame of pandas or polars."""
+    return hasattr(type(value), "columns") and hasattr(value, "shape")
+
+
+def list_samples(X: Any, noun: str) -> list[Any]:
+    """List the samples of `X` by position. `noun` says in errors what a sample is."""
+    if is_frame(X):
+        if X.shape[1] != 1:
+            raise ValueError(
+                f"X is a DataFrame of {X.shape[1]} columns, but one row must hold one "
+                f"{noun}. Select the column, or pass a single {noun} in a list."
+            )
+        X = X[X.columns[0]]
+    if hasattr(X, "to_list"):
+        return X.to_list()
+    if issparse(X):
+        raise TypeError(
+            f"X is a sparse matrix, but must be a list with one {noun} a sample."
+        )
+    if hasattr(X, "__array__"):
+        X = np.asanyarray(X)[()]
+    if not isinstance(X, Iterable) or isinstance(X, str | bytes | Mapping | Set):
+        raise TypeError(
+            f"X must be a list, array or Series of samples, got {type(X).__name__}. "
+            f"Pass a single {noun} in a list: [{noun.split()[-1]}]."
+        )
+    return list(X)
+
+
+def as_floats(values: Any) -> Floats:
+    """Convert real numbers to float64, refusing what the conversion would misread."""
+    if np.ma.is_masked(values):
+        raise ValueError("it has masked values. Remove those rows.")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(
+            "its rows differ in length. Give every row the same columns."
+        ) from None
+    if array.dtype == object and not any(
+        isinstance(item, str | bytes) for item in array.flat
+    ):
+        try:
+            return array.astype(np.float64)
+        except (TypeError, ValueError, OverflowError):
+            pass
+    if array.dtype.kind not in "biuf" and array.size > 0:
+        raise TypeError(
+            f"it holds values of type {array.dtype}. Convert them to real numbers."
+        )
+    if (
+        array.dtype.kind in "iu"
+        and array.size > 0
+        and max(int(array.max()), -int(array.min())) > 2**53
+    ):
+        raise ValueError(
+            "it holds integers beyond 2**53, which float64 would round. Subtract an "
+            "offset, or convert them to float yourself."
+        )
+    return array.astype(np.float64, copy=False)
+
+
+def located(error: Exception, place: str) -> Exception:
+    """Give the error again with the place of the fault in front."""
+    kind = TypeError if isinstance(error, TypeError) else ValueError
+    return kind(f"{place}: {error}")

@@ -1,0 +1,217 @@
+"""The forms of one sample. Each is read as a dict from name to (n, 2) array.
+
+Errors here do not know the sample's number; the caller puts it in front.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._core.jit import Floats
+from .._validation import is_sequence
+from .columns import dimension_columns, find_roles, split_by_dimension
+from .containers import as_floats, is_frame, located
+from .names import EXTENDED_PARTS, UNNAMED, join, name_of
+
+Diagrams = dict[str, Floats]
+
+NO_BARS = np.empty((0, 2))
+NO_BARS.flags.writeable = False
+
+POINT_CLOUD_HINT = (
+    "If it is a point cloud, put PointCloudPersistence before the vectorizer."
+)
+_LABEL_HINT = (
+    "Label the columns, as in pd.DataFrame(array, columns=['dimension', 'birth', "
+    "'death']), or pass a dict from dimension to (n, 2) array."
+)
+_LIST_HINT = "X holds one entry a sample: pass a single diagram in a list, [diagram]."
+
+
+def read_sample(sample: Any, *, flip: bool = False, stacked: bool = False) -> Diagrams:
+    """Recognise the form of a sample.
+
+    `flip` says that reversed bars are expected. `stacked` says that the sample is a
+    slice of a 3-D array, where three columns follow giotto-tda.
+    """
+    if is_frame(sample):
+        return _read_table(sample, list(sample.columns))
+    if isinstance(sample, Mapping):
+        return _read_mapping(sample)
+    if hasattr(sample, "__array__"):
+        sample = np.asanyarray(sample)
+        if sample.dtype.names:
+            return _read_table(sample, sample.dtype.names)
+    if not is_sequence(sample):
+        hint = (
+            "Read a file with skexterior.io.read_diagram; for SMILES, put "
+            "GraphPersistence before the vectorizer."
+            if isinstance(sample, str)
+            else f"An empty diagram is []. {_LIST_HINT}"
+        )
+        raise TypeError(f"{sample!r:.60} is not a diagram. {hint}")
+
+    first = next((item for item in sample if not _is_empty(item)), None)
+    if all(map(_is_empty, sample)):
+        return _read_blank(sample)
+    if _is_tagged_bar(first):
+        return _read_tagged(sample)
+    if is_sequence(first) and _is_tagged_bar(first[0]):
+        return _read_extended(sample)
+    if is_frame(first) or (is_sequence(first) and is_sequence(first[0])):
+        return _read_members(enumerate(sample))
+    if not is_sequence(first):
+        raise ValueError(
+            f"it holds {first!r:.60} where a (birth, death) pair should be. {_LIST_HINT}"
+        )
+    table = as_floats(
+        list(sample) if getattr(sample, "dtype", None) == object else sample
+    )
+    if table.shape[1] == 3:
+        return _read_triples(table, flip, stacked)
+    return {UNNAMED: _as_bars(table)}
+
+
+def _is_empty(value: Any) -> bool:
+    return is_sequence(value) and len(value) == 0
+
+
+def _is_tagged_bar(value: Any) -> bool:
+    """Tell ``(dimension, (birth, death))``."""
+    return (
+        is_sequence(value)
+        and len(value) == 2
+        and np.isscalar(value[0])
+        and is_sequence(value[1])
+    )
+
+
+def _as_bars(values: Any) -> Floats:
+    bars = as_floats(values)
+    if bars.size == 0:
+        return NO_BARS
+    if bars.ndim != 2 or bars.shape[1] != 2:
+        raise ValueError(
+            f"it has shape {bars.shape}, but a diagram has shape (n, 2): birth and "
+            f"death. {POINT_CLOUD_HINT}"
+        )
+    return bars
+
+
+def _read_blank(sample: Sequence[Any]) -> Diagrams:
+    if len(sample) == 4 and all(isinstance(part, list) for part in sample):
+        return _read_extended(sample)
+    if len(sample) == 0 or (len(sample) == 1 and np.ndim(sample[0]) == 1):
+        return {UNNAMED: NO_BARS}
+    return _read_members(enumerate(sample))
+
+
+def _read_members(members: Iterable[tuple[Any, Any]]) -> Diagrams:
+    diagrams = {}
+    for key, member in members:
+        name = name_of(key)
+        try:
+            if name in diagrams:
+                raise ValueError("it is given twice. Remove one.")
+            diagrams[name] = (
+                only_diagram(read_sample(member))
+                if is_frame(member)
+                else _as_bars(member)
+            )
+        except (TypeError, ValueError) as error:
+            raise located(error, f"diagram {name!r}") from None
+    return diagrams
+
+
+def _read_mapping(sample: Mapping[Any, Any]) -> Diagrams:
+    if "dgms" in sample:
+        return _read_members(enumerate(sample["dgms"]))
+    if {"birth", "death"} <= set(sample):
+        return _read_table(sample, list(sample))
+    return _read_members(sample.items())
+
+
+def _by_name(bars: Floats, dimensions: Floats) -> Diagrams:
+    return {
+        name_of(d): part for d, part in split_by_dimension(bars, dimensions).items()
+    }
+
+
+def _read_table(table: Any, labels: Sequence[Any]) -> Diagrams:
+    roles = find_roles(labels)
+    if not {"birth", "death"} <= set(roles):
+        if len(table) == 0:
+            return {UNNAMED: NO_BARS}
+        raise ValueError(
+            f"its columns {labels!r:.80} do not include 'birth' and 'death'. Name them "
+            f"so. {POINT_CLOUD_HINT}"
+        )
+    columns = {
+        role: as_floats(table[labels[position]]) for role, position in roles.items()
+    }
+    bars = _as_bars(np.column_stack([columns["birth"], columns["death"]]))
+    return (
+        _by_name(bars, columns["dimension"])
+        if "dimension" in roles
+        else {UNNAMED: bars}
+    )
+
+
+def _read_tagged(pairs: Sequence[Any]) -> Diagrams:
+    for row, pair in enumerate(pairs):
+        if not _is_tagged_bar(pair) or len(pair[1]) != 2:
+            raise ValueError(
+                f"bar {row} is {pair!r:.60}. Write it as (dimension, (birth, death))."
+            )
+    return _by_name(
+        _as_bars([bar for _, bar in pairs]), as_floats([d for d, _ in pairs])
+    )
+
+
+def _read_extended(parts: Sequence[Any]) -> Diagrams:
+    if len(parts) != len(EXTENDED_PARTS):
+        raise ValueError(
+            f"it holds {len(parts)} lists of (dimension, (birth, death)). Pass one such "
+            "list, or the four of extended persistence."
+        )
+    diagrams = {}
+    for i, (part, graph_dimension) in enumerate(EXTENDED_PARTS):
+        found = {name_of(graph_dimension): NO_BARS} | _read_tagged(parts[i])
+        for name, bars in found.items():
+            diagrams[join(part, name)] = bars[:, ::-1] if i % 2 else bars
+    return diagrams
+
+
+def _read_triples(table: Floats, flip: bool, stacked: bool) -> Diagrams:
+    if np.isnan(table).any():
+        row = np.isnan(table).any(axis=1).argmax()
+        raise ValueError(
+            f"bar {row} is {table[row].tolist()}, which holds NaN. Remove the bar."
+        )
+    columns = dimension_columns(table, any_direction=flip)
+    if not columns:
+        raise ValueError(
+            "it has three columns, but the last does not hold dimensions as in (birth, "
+            f"death, dimension). {POINT_CLOUD_HINT}"
+        )
+    if columns == [0]:
+        raise ValueError(
+            "its three columns can only be (dimension, birth, death), but a bare array "
+            f"must be (birth, death, dimension). {_LABEL_HINT}"
+        )
+    no_bars_either_way = (table == table[:, :1]).all()
+    if len(columns) == 2 and not stacked and not no_bars_either_way:
+        raise ValueError(
+            "its three columns are ambiguous: they could be either (birth, death, "
+            f"dimension) or (dimension, birth, death). {_LABEL_HINT}"
+        )
+    return _by_name(table[:, :2], table[:, 2])
+
+
+def only_diagram(diagrams: Diagrams) -> Floats:
+    if len(diagrams) > 1:
+        raise ValueError(
+            f"it holds several diagrams ({', '.join(diagrams)}). Select one."
+        )
+    return next(iter(diagrams.values()), NO_BARS)

@@ -1,0 +1,53 @@
+"""Names of diagrams. One that is or ends in ``H<d>`` is of homology dimension d."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from .._validation import is_integer
+
+UNNAMED = ""
+
+EXTENDED_PARTS = (("ordinary", 0), ("relative", 1), ("extended+", 0), ("extended-", 1))
+"""The parts of extended persistence in GUDHI's order, with their dimension on a graph."""
+
+_DIMENSION = re.compile(r"(?:^|_)H(\d+)$")
+
+
+def name_of(key: Any) -> str:
+    """Name the diagram under a dimension or a string."""
+    if isinstance(key, str):
+        return str(key)
+    if (is_integer(key) or (isinstance(key, float) and key.is_integer())) and key >= 0:
+        return f"H{int(key)}"
+    raise ValueError(
+        f"{key!r} cannot label a diagram. Use a dimension (0, 1, ...) or a string."
+    )
+
+
+def join(*parts: str) -> str:
+    return "_".join(part for part in parts if part)
+
+
+def dimension_of(name: str) -> int | None:
+    match = _DIMENSION.search(name)
+    return int(match[1]) if match else None
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """Keep the given order, but sort names that differ only in their dimension."""
+    families: dict[str, list[str]] = {}
+    for name in names:
+        families.setdefault(_DIMENSION.sub("_H", name), []).append(name)
+    return [
+        name
+        for family in families.values()
+        for name in sorted(family, key=lambda name: dimension_of(name) or 0)
+    ]
+
+
+def describe(sample: int | None, name: str = UNNAMED) -> str:
+    """Say where a fault lies. `sample` is None for a diagram given on its own."""
+    if sample is None:
+        return f"Diagram {name!r}" if name else "The diagram"
+    return f"Sample {sample}, diagram {name!r}" if name else f"Sample {sample}"

@@ -1,0 +1,53 @@
+"""Cutting a batch into chunks, and running them on joblib's active back end."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numpy as np
+from joblib import effective_n_jobs
+from joblib.parallel import ThreadingBackend, get_active_backend
+from numpy.typing import NDArray
+from sklearn.utils.parallel import Parallel, delayed
+
+_Result = TypeVar("_Result")
+
+
+def split_by_cost(
+    costs: NDArray[Any], max_cost: float, n_jobs: int | None = 1
+) -> list[slice]:
+    """Cut samples into runs of about `max_cost`, at least one for each worker.
+
+    A sample that costs more stands alone, so that it is never copied with others.
+    """
+    if len(costs) == 0:
+        return []
+    spent = np.cumsum(costs)
+    max_cost = min(max_cost, spent[-1] / effective_n_jobs(n_jobs))
+    if spent[-1] <= max_cost:
+        return [slice(0, len(costs))]
+    run = np.floor((spent - costs) / max_cost)
+    starts = np.flatnonzero((run[1:] != run[:-1]) | (costs[1:] > max_cost)) + 1
+    return [slice(*ends) for ends in pairwise([0, *starts.tolist(), len(costs)])]
+
+
+def run_tasks(
+    function: Callable[..., _Result],
+    tasks: Sequence[tuple[Any, ...]],
+    n_jobs: int | None,
+    prefer: str,
+) -> Iterator[_Result]:
+    """Yield ``function(*task)`` for each task, in order."""
+    n_workers = effective_n_jobs(n_jobs)
+    backend, _ = get_active_backend(prefer=prefer)
+    if n_workers == 1 or len(tasks) <= 1:
+        yield from (function(*task) for task in tasks)
+    elif type(backend) is ThreadingBackend:
+        # joblib polls for results every 10 ms, as long as a large batch takes in all.
+        with ThreadPoolExecutor(n_workers) as pool:
+            yield from pool.map(lambda task: function(*task), tasks)
+    else:
+        return_as = "generator" if backend.supports_return_generator else "list"
+        parallel = Parallel(n_workers, prefer=prefer, return_as=return_as)
+        yield from parallel(delayed(function)(*task) for task in tasks)

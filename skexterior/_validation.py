@@ -1,0 +1,97 @@
+"""Checks of parameters, sizes and optional dependencies."""
+
+import importlib
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+MAX_OUTPUT_SIZE = 500_000_000
+"""The default limit on the number of values in a result: 4 GB of float64."""
+
+
+def is_integer(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def is_sequence(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Sequence) and not isinstance(value, str | bytes)
+
+
+def check_integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
+    if not is_integer(value):
+        raise TypeError(f"{name} must be an integer, got {value!r}.")
+    if not low <= value <= high:
+        bound = f"at least {low}" if value < low else f"at most {high:,}"
+        raise ValueError(f"{name} must be {bound}, got {value}.")
+    return int(value)
+
+
+def check_integers(
+    name: str, value: Any, low: int, high: float = math.inf
+) -> tuple[int, ...]:
+    """Check an integer, or a sequence of distinct ones."""
+    items = value if is_sequence(value) else [value]
+    if not all(map(is_integer, items)):
+        raise TypeError(
+            f"{name} must be an integer or a sequence of them, got {value!r}."
+        )
+    if len(items) == 0 or len(set(items)) < len(items):
+        raise ValueError(
+            f"{name} must hold one or more distinct integers, got {value!r}."
+        )
+    return tuple(check_integer(name, item, low, high) for item in items)
+
+
+def check_real(
+    name: str, value: Any, low: float = -math.inf, *, finite: bool = True
+) -> float:
+    if not isinstance(value, Real) or isinstance(value, bool):
+        raise TypeError(f"{name} must be a number, got {value!r}.")
+    number = float(value)
+    if math.isnan(number) or (finite and math.isinf(number)):
+        raise ValueError(f"{name} cannot be {number}; give a finite number.")
+    if number < low:
+        raise ValueError(f"{name} must be at least {low:g}, got {value!r}.")
+    return number
+
+
+def check_choice(name: str, value: Any, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(
+            f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}."
+        )
+    return value
+
+
+def check_n_jobs(n_jobs: Any) -> None:
+    if n_jobs is not None and (not is_integer(n_jobs) or n_jobs == 0):
+        raise ValueError(
+            f"n_jobs must be None or an integer other than 0, got {n_jobs!r}."
+        )
+
+
+def check_output_size(size: int, limit: Any, what: str, remedy: str) -> None:
+    """Refuse a result of `size` values before it is allocated."""
+    if size > check_real("max_output_size", limit, 1, finite=False):
+        amount = f"{size:,}" if size < 10**30 else f"about 10^{math.log10(size):.0f}"
+        raise ValueError(
+            f"The output would hold {amount} values ({what}), more than "
+            f"max_output_size={limit:,}. {remedy}, or raise max_output_size."
+        )
+
+
+def import_optional(module: str, extra: str, purpose: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"{purpose} needs {module.partition('.')[0]}, which could not be imported. "
+            f"Install the extra skexterior[{extra}]; in a checkout, run "
+            f'pip install ".[{extra}]".'
+        ) from error
