@@ -41,7 +41,7 @@ def run_tasks(
     """Yield ``function(*task)`` for each task, in order."""
     n_workers = effective_n_jobs(n_jobs)
     backend, _ = get_active_backend(prefer=prefer)
-    if n_workers == 1 or len(tasks) <= 1:
+    if 1 in (n_jobs, n_workers) or len(tasks) <= 1:  # Dask would ignore n_jobs=1
         yield from (function(*task) for task in tasks)
     elif type(backend) is ThreadingBackend:
         # joblib polls for results every 10 ms, as long as a large batch takes in all.

@@ -279,7 +279,7 @@ class TopKExteriorVectorizer(TransformerMixin, BaseEstimator):
         self._saw_bars = any(map(batch.has_bars, batch.columns))
         self.diagram_names_, self.horizon_, self.cuts_ = names, horizon, cuts
         for attribute in ("n_features_in_", "feature_names_in_"):
-            vars(self).pop(attribute, None)
+            self.__dict__.pop(attribute, None)
         if batch.frame_columns is not None:
             self.n_features_in_ = len(batch.frame_columns)
             if all(isinstance(label, str) for label in batch.frame_columns):
@@ -310,7 +310,8 @@ class TopKExteriorVectorizer(TransformerMixin, BaseEstimator):
             n_samples * width,
             self.max_output_size,
             f"{n_samples:,} samples x {width:,} features at k={k}",
-            "Lower k, take fewer layers, windows or homology_dimensions, transform fewer samples at a time",
+            "Lower k, take fewer layers, windows or homology_dimensions, transform"
+            " fewer samples at a time",
         )
 
     def _as_batch_of_one(self, sample: Any) -> Any:
@@ -335,7 +336,8 @@ class TopKExteriorVectorizer(TransformerMixin, BaseEstimator):
                 n for n in getattr(self, "feature_names_in_", ()) if n not in present
             ]:
                 raise ValueError(
-                    f"X lacks the columns {missing!r:.200}, which were seen at fit. Add them."
+                    f"X lacks the columns {missing!r:.200}, which were seen at fit. Add"
+                    " them."
                 )
         check_unfitted_diagrams(
             batch, self.diagram_names_, self._dimensions(), form_known=self._saw_bars

@@ -29,6 +29,7 @@ class _Workspace(NamedTuple):
     sort: SortSpace
     sweep: Sweep
     search: Search
+    last_swept_layer: int
 
 
 def batch_top_k(
@@ -47,6 +48,7 @@ def batch_top_k(
         sort=SortSpace.allocate(max(n_bars, len(sweep_space.pool_key))),
         sweep=sweep_space,
         search=Search.allocate(n_bars if layers.max() > _LAST_SWEPT_LAYER else 0),
+        last_swept_layer=_LAST_SWEPT_LAYER,
     )
     out = np.empty((len(offsets) - 1, len(windows), len(layers), k))
     n_wanted = max(_bars_wanted(layer, k) for layer in layers.tolist())
@@ -118,7 +120,7 @@ def _solve(n: int, layers: Ints, out: Floats, work: _Workspace) -> float:
         layer, top = layers[i], out[i]
         for place in range(len(top)):
             top[place] = 0
-        if layer > _LAST_SWEPT_LAYER:
+        if layer > work.last_swept_layer:
             best_first(birth, death, layer, top, work.search)
         else:
             starts, ends = skip_ranks(birth, death, layer, work.sweep)

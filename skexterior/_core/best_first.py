@@ -194,7 +194,7 @@ def pop_groups(
 
 @kernel
 def read_stream(earliest: Indices, anchor: int, out: Ints) -> None:
-    """Fill `out` with the first bars of a stream, from a tree of just the right size."""
+    """Fill `out` with the first bars of a stream, given a tree with no spare room."""
     n_leaves, position = len(earliest) // 2, -1
     for i in range(len(out)):
         position = _next_position(earliest, n_leaves, position, anchor)

@@ -64,7 +64,7 @@ def _rows_reaching(bars: Floats, length: float = 0.0) -> Ints:
 def iterate(
     bars: Floats, layer: int, min_length: float = 0.0
 ) -> Iterator[tuple[float, float, tuple[int, ...]]]:
-    """Yield (birth, death, members), longest first, of the bars that reach `min_length`."""
+    """Yield (birth, death, members), longest first, among bars of `min_length`."""
     groups = _Groups(bars, _rows_reaching(bars, min_length), layer)
     streams: dict[int, list[int]] = {}
     while groups.heap_size:
@@ -87,7 +87,7 @@ def iterate(
 def longest(bars: Floats, k: int, layer: int) -> tuple[Floats, Ints]:
     """Give up to `k` longest intervals, and their members."""
     lengths = diagram_top_k(bars, k, layer)
-    count = np.count_nonzero(lengths)
+    count = int(np.count_nonzero(lengths))
     intervals, members = np.empty((count, 2)), np.empty((count, layer), np.int64)
     for i, (birth, death, rows) in enumerate(
         islice(iterate(bars, layer, lengths[-1]), count)

@@ -16,7 +16,7 @@ def as_records(bars: Floats) -> Records:
 
     Records have a stride known at compile time, which lets the scans be vectorised.
     """
-    records = np.require(bars, np.float64, "CAE").view(_BAR)[:, 0]
+    records = np.require(bars, np.float64, ["C", "A", "E"]).view(_BAR)[:, 0]
     records.flags.writeable = False
     return records
 
@@ -61,4 +61,4 @@ def gather(
             first, last = max(block[i]["birth"], low), min(block[i]["death"], high)
             birth[kept], death[kept] = first, last
             kept += np.uint64(last - first >= cut)
-    return np.int64(kept)
+    return int(np.int64(kept))

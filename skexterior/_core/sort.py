@@ -75,9 +75,9 @@ def _sort_few(keys: Floats, values: Floats, space: SortSpace) -> None:
         space.ranks[i] = smaller
     taken = 0
     for i in range(n):
-        rank = np.uint32(space.ranks[i])
+        rank = space.ranks[i]
         while taken >> rank & 1:  # equal keys take consecutive places
-            rank = np.uint32(rank + 1)
+            rank += 1
         taken |= 1 << rank
         keys[rank], values[rank] = old_keys[i], old_values[i]
 
@@ -105,7 +105,7 @@ def _distribute(keys: Floats, values: Floats, space: SortSpace) -> int:
     shift = np.uint64(0)
     while (high - low) >> shift >= np.uint64(min(2 * n, len(counts))):
         shift += np.uint64(1)
-    n_buckets = np.int64((high - low) >> shift) + 1
+    n_buckets = int(np.int64((high - low) >> shift)) + 1
 
     for bucket in range(n_buckets):
         counts[bucket] = 0

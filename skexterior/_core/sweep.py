@@ -18,7 +18,7 @@ _MAX_BINS = 2048
 
 
 class Sweep(NamedTuple):
-    """Scratch arrays of `sweep`. The *pool* holds the groups that may reach the Top-K."""
+    """Scratch arrays. The *pool* holds the groups that may reach the Top-K."""
 
     birth: Floats
     death: Floats

@@ -92,7 +92,8 @@ def _collect_names(read: list[Diagrams]) -> list[str]:
     if filled and first_seen and unnamed is not None:
         name, number = next(iter(first_seen.items()))
         raise ValueError(
-            f"Sample {unnamed} is one unlabelled diagram, but sample {number} has the "
-            f"diagram {name!r}. Give all samples in one form, such as {{dimension: bars}}."
+            f"Sample {unnamed} is one unlabelled diagram, but sample {number} has the"
+            f" diagram {name!r}. Give all samples in one form, such as {{dimension:"
+            " bars}."
         )
     return in_order(first_seen) or [UNNAMED]

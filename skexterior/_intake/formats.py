@@ -52,9 +52,9 @@ def read_sample(sample: Any, *, flip: bool = False, stacked: bool = False) -> Di
         )
         raise TypeError(f"{sample!r:.60} is not a diagram. {hint}")
 
-    first = next((item for item in sample if not _is_empty(item)), None)
     if all(map(_is_empty, sample)):
         return _read_blank(sample)
+    first = next(item for item in sample if not _is_empty(item))
     if _is_tagged_bar(first):
         return _read_tagged(sample)
     if is_sequence(first) and _is_tagged_bar(first[0]):
@@ -63,14 +63,17 @@ def read_sample(sample: Any, *, flip: bool = False, stacked: bool = False) -> Di
         return _read_members(enumerate(sample))
     if not is_sequence(first):
         raise ValueError(
-            f"it holds {first!r:.60} where a (birth, death) pair should be. {_LIST_HINT}"
+            f"it holds {first!r:.60} where a (birth, death) pair should be."
+            f" {_LIST_HINT}"
         )
-    table = as_floats(
-        list(sample) if getattr(sample, "dtype", None) == object else sample
-    )
+    table = as_floats(sample if _is_numeric_array(sample) else list(sample))
     if table.shape[1] == 3:
         return _read_triples(table, flip, stacked)
     return {UNNAMED: _as_bars(table)}
+
+
+def _is_numeric_array(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.kind != "O"
 
 
 def _is_empty(value: Any) -> bool:
@@ -172,8 +175,8 @@ def _read_tagged(pairs: Sequence[Any]) -> Diagrams:
 def _read_extended(parts: Sequence[Any]) -> Diagrams:
     if len(parts) != len(EXTENDED_PARTS):
         raise ValueError(
-            f"it holds {len(parts)} lists of (dimension, (birth, death)). Pass one such "
-            "list, or the four of extended persistence."
+            f"it holds {len(parts)} lists of (dimension, (birth, death)). Pass one such"
+            " list, or the four of extended persistence."
         )
     diagrams = {}
     for i, (part, graph_dimension) in enumerate(EXTENDED_PARTS):

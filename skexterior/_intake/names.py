@@ -9,7 +9,7 @@ from .._validation import is_integer
 UNNAMED = ""
 
 EXTENDED_PARTS = (("ordinary", 0), ("relative", 1), ("extended+", 0), ("extended-", 1))
-"""The parts of extended persistence in GUDHI's order, with their dimension on a graph."""
+"""The parts of extended persistence in GUDHI's order, and their dimension on graphs."""
 
 _DIMENSION = re.compile(r"(?:^|_)H(\d+)$")
 

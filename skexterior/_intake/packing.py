@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._core.batch import MAX_BARS
 from .._core.jit import Floats, Ints
@@ -23,7 +22,7 @@ class BarRules(NamedTuple):
 
 
 class Packed(NamedTuple):
-    """Diagram d is ``bars[offsets[d]:offsets[d + 1]]``. `bars` may be the user's array."""
+    """Diagram d is ``bars[offsets[d]:offsets[d + 1]]``. `bars` may be the user's."""
 
     bars: Floats
     offsets: Ints
@@ -43,7 +42,7 @@ def pack(
     def place(diagram: int) -> str:
         return describe(None if first_sample is None else first_sample + diagram, name)
 
-    def refuse(faulty: NDArray[np.bool_], problem: str) -> None:
+    def refuse(faulty: Any, problem: str) -> None:
         if faulty.any():
             row = rows[faulty.argmax()]
             diagram = int(np.searchsorted(offsets, row, side="right")) - 1
@@ -52,7 +51,8 @@ def pack(
 
     if sizes.max() > MAX_BARS:
         raise ValueError(
-            f"{place(int(sizes.argmax()))} has more than {MAX_BARS:,} bars. Remove the short ones."
+            f"{place(int(sizes.argmax()))} has more than {MAX_BARS:,} bars. Remove the"
+            " short ones."
         )
     if len(diagrams) == 1:
         bars = np.ascontiguousarray(diagrams[0], dtype=np.float64)

@@ -14,8 +14,8 @@ def select_diagrams(batch: Batch, dimensions: Sequence[int] | None) -> list[str]
     found = {name: dimension_of(name) for name in batch.columns}
     if all(d is None for d in found.values()) and any(map(batch.has_bars, found)):
         raise ValueError(
-            "homology_dimensions is set, but the diagrams in X carry no dimension. Leave "
-            "it at None, or give each sample as {dimension: bars}."
+            "homology_dimensions is set, but the diagrams in X carry no dimension."
+            " Leave it at None, or give each sample as {dimension: bars}."
         )
     return [
         name

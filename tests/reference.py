@@ -1,0 +1,65 @@
+"""Slow, obvious references and input generators, independent of the package."""
+
+from itertools import combinations
+
+import numpy as np
+from hypothesis import strategies as st
+
+
+def all_intervals(bars, layer):
+    """Map each set of `layer` overlapping rows to its interval, by brute force."""
+    bars = np.asarray(bars, dtype=float).reshape(-1, 2).tolist()
+    found = {}
+    for rows in combinations(range(len(bars)), layer):
+        birth, death = max(bars[r][0] for r in rows), min(bars[r][1] for r in rows)
+        if birth < death:
+            found[rows] = (birth, death)
+    return found
+
+
+def padded(lengths, k):
+    top = np.sort(lengths)[::-1][:k]
+    return np.pad(top, (0, k - len(top)))
+
+
+def brute_top_k(bars, k, layer):
+    return padded([d - b for b, d in all_intervals(bars, layer).values()], k)
+
+
+def enumerate_top_k(bars, k, layer):
+    """Grow every overlapping set one bar at a time; quick enough for real diagrams."""
+    bars = bars[bars[:, 0] < bars[:, 1]]
+    birth, death, last = bars[:, 0], bars[:, 1], np.arange(len(bars))
+    for _ in range(layer - 1):
+        overlap = (birth[:, None] < bars[:, 1]) & (death[:, None] > bars[:, 0])
+        old, last = np.nonzero(overlap & (last[:, None] < np.arange(len(bars))))
+        birth, death = (
+            np.maximum(birth[old], bars[last, 0]),
+            np.minimum(death[old], bars[last, 1]),
+        )
+    return padded(death - birth, k)
+
+
+def random_bars(rng, n, mean_length=0.2):
+    birth = rng.random(n)
+    return np.column_stack([birth, birth + rng.exponential(mean_length, n)])
+
+
+def sorted_bars(bars):
+    return np.array(sorted(np.asarray(bars).tolist())).reshape(-1, 2)
+
+
+TIED = st.integers(-3, 4).map(float)
+SPREAD = st.floats(-1e6, 1e6)
+EXTREME = st.floats(-1e307, 1e307) | st.sampled_from(
+    [0.0, -0.0, 5e-324, np.inf, -np.inf]
+)
+
+
+def diagrams(ends=(TIED, SPREAD), max_size=10):
+    def of(values):
+        return st.lists(st.tuples(values, values), max_size=max_size)
+
+    return st.one_of(*map(of, ends)).map(
+        lambda bars: np.sort(np.reshape(bars, (-1, 2)), axis=1)
+    )

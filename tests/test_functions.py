@@ -1,0 +1,139 @@
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+from skexterior import (
+    count_intervals,
+    exterior_barcode,
+    iter_intervals,
+    top_k_intervals,
+    top_k_lengths,
+)
+
+from .reference import (
+    EXTREME,
+    SPREAD,
+    TIED,
+    all_intervals,
+    brute_top_k,
+    diagrams,
+    random_bars,
+)
+
+any_diagram = diagrams((TIED, SPREAD, EXTREME))
+layers = st.integers(1, 6)
+
+
+@given(any_diagram, layers)
+def test_iter_intervals_gives_each_set_once_longest_first(bars, layer):
+    found = list(iter_intervals(bars, layer))
+    expected = all_intervals(bars, layer)
+    assert len(found) == len(expected)
+    assert {members: (birth, death) for birth, death, members in found} == expected
+    lengths = [death - birth for birth, death, _ in found]
+    assert lengths == sorted(lengths, reverse=True)
+
+
+@given(any_diagram, st.integers(1, 40), layers)
+def test_top_k_intervals(bars, k, layer):
+    intervals, members = top_k_intervals(bars, k, layer)
+    expected = all_intervals(bars, layer)
+    n = min(k, len(expected))
+    assert (intervals.shape, members.shape) == ((n, 2), (n, layer))
+    assert len(set(map(tuple, members))) == n
+    assert [expected[tuple(rows)] for rows in members] == list(map(tuple, intervals))
+    assert_array_equal(
+        intervals[:, 1] - intervals[:, 0], brute_top_k(bars, k, layer)[:n]
+    )
+
+
+@given(any_diagram, layers)
+def test_exterior_barcode(bars, layer):
+    found = exterior_barcode(bars, layer)
+    assert sorted(map(tuple, found)) == sorted(all_intervals(bars, layer).values())
+
+
+def test_search_resumes_over_many_groups(rng):
+    bars = random_bars(rng, 90, 0.5)
+    expected = all_intervals(bars, 3)
+    assert {rows: (b, d) for b, d, rows in iter_intervals(bars, 3)} == expected
+    assert_array_equal(
+        np.diff(exterior_barcode(bars, 3))[:, 0], brute_top_k(bars, len(expected), 3)
+    )
+
+
+def test_a_group_is_expanded_in_colex_order():
+    # The last bar anchors the shortest sets, in which the bar before it dies first.
+    bars = [[0, 20], [1, 19], [2, 18], [3, 17], [4, 16], [10, 30]]
+    group = [rows[:2] for _, _, rows in iter_intervals(bars, 4) if rows[2:] == (4, 5)]
+    assert group == [(0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3)]
+
+
+def test_iteration_is_lazy_even_within_a_group():
+    radius = np.arange(10_000, 0, -1)
+    first = list(islice(iter_intervals(np.c_[-radius, radius], 30), 2000))
+    assert len({members for _, _, members in first}) == 2000
+    assert first[0] == (-9971, 9971, tuple(range(30)))
+
+
+def test_iteration_checks_and_copies_at_the_call():
+    with pytest.raises(ValueError, match="bar 0"):
+        iter_intervals([[1, 0]])
+    bars = np.array([[0.0, 2], [1, 3]])
+    intervals = iter_intervals(bars)
+    bars[:] = 0
+    assert list(intervals) == [(1, 2, (0, 1))]
+
+
+def test_infinite_bars_are_kept():
+    assert_array_equal(
+        top_k_lengths([[0, np.inf], [1, np.inf], [2, 5]], 4), [np.inf, 3, 3, 0]
+    )
+
+
+def test_a_labelled_diagram_is_taken():
+    frame = pd.DataFrame({"Death": [4, 3], "Birth": [0, 1], "dim": 1})
+    assert top_k_lengths(frame, 1) == 2
+
+
+def test_sizes_are_refused_before_allocating():
+    with pytest.raises(ValueError, match=r"max_output_size.*Lower k"):
+        top_k_lengths([[0, 1]], 10**12)
+    with pytest.raises(ValueError, match=r"max_output_size.*Lower k"):
+        top_k_intervals([[0, 1]], 10**12)
+    with pytest.raises(ValueError, match=r"10\^\d+ values.*top_k_intervals"):
+        exterior_barcode([[0, 1]] * 20_000, 10_000)
+    with pytest.raises(ValueError, match="max_output_size=5"):
+        exterior_barcode([[0, 1]] * 3, max_output_size=5)
+    assert len(exterior_barcode([[0, 1]] * 3, max_output_size=6)) == 3
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        count_intervals,
+        exterior_barcode,
+        iter_intervals,
+        lambda d, layer: top_k_lengths(d, 1, layer),
+        lambda d, layer: top_k_intervals(d, 1, layer),
+    ],
+)
+@pytest.mark.parametrize(
+    ("diagram", "layer", "message"),
+    [
+        ([[0, 1]], 0, "layer must be at least 1"),
+        ([[0, 1]], 2.0, "layer must be an integer"),
+        ([[0, 1], [0, np.nan]], 2, "bar 1.*NaN"),
+        ([[0, 1], [2, 1]], 2, "bar 1.*reversed"),
+        ([[-1e308, 1e308]], 2, "bar 0.*too long"),
+        ({0: [[0, 1]], 1: [[0, 1]]}, 2, r"several diagrams \(H0, H1\)"),
+    ],
+)
+def test_bad_input(function, diagram, layer, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        function(diagram, layer)
