@@ -1,0 +1,139 @@
+"""Text tables of bars: GUDHI's files, CSV and TSV."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._core.jit import Floats
+from .._intake.columns import find_roles, is_dimension
+from .._text import LineError
+from ._layout import given_roles, guess_roles
+from ._numbers import find_decimal, parse_numbers
+from ._rows import Rows, split_rows
+
+# What pandas, R and spreadsheets call a column that has no name, and the row numbers.
+_NO_NAME = re.compile(r"(?:v|x|col|column|column_)? ?\d+", re.IGNORECASE)
+_ROW_NAMES = re.compile(r"|unnamed: 0|index", re.IGNORECASE)
+_R_ROW_NAME = re.compile(r"[1-9]\d*|[A-Za-z].*")
+
+
+def read_table(
+    lines: list[str],
+    columns: Sequence[str | None] | None,
+    header: bool | None,
+    decimal: str | None,
+) -> dict[str, Floats]:
+    """Give the columns "birth", "death" and perhaps "dimension"."""
+    rows = split_rows(lines)
+    if (
+        rows.header is None
+        and rows.cells
+        and (header or (header is None and _has_pandas_header(rows)))
+    ):
+        rows = Rows(rows.cells[0], rows.cells[1:], rows.lines[1:], rows.delimiter)
+    if not rows.cells:
+        return {
+            role: np.empty(0)
+            for role in ("birth", "death", *find_roles(columns or rows.header or ()))
+        }
+
+    cells, labels = _as_columns(rows)
+    roles = given_roles(columns, len(cells)) if columns else find_roles(labels)
+    named = {"birth", "death"} <= set(roles)
+    cells = (
+        [cells[position] for position in roles.values()]
+        if named
+        else _unnamed_columns(cells, labels)
+    )
+    table = parse_numbers(
+        cells, rows.lines, decimal or find_decimal(cells, rows.lines, rows.delimiter)
+    )
+    if named:
+        found = dict(zip(roles, table.T, strict=True))
+    else:
+        gudhi = rows.delimiter == " " and rows.header is None
+        found = {
+            role: table[:, position]
+            for role, position in guess_roles(table, gudhi=gudhi).items()
+        }
+    if "dimension" in found and not (valid := is_dimension(found["dimension"])).all():
+        row = valid.argmin()
+        raise LineError(
+            rows.lines[row],
+            f"{found['dimension'][row]} is not a dimension. Correct it, or give the"
+            " order of the columns, as in columns=['birth', 'death', 'dimension'].",
+        )
+    return found
+
+
+def _has_pandas_header(rows: Rows) -> bool:
+    """Tell whether the first row is the 0,1 that pandas writes for unnamed columns."""
+    first = rows.cells[0]
+    labels = first[1:] if first[0] == "" else first
+    if (
+        rows.delimiter == " "
+        or len(labels) < 2
+        or labels != list(map(str, range(len(labels))))
+    ):
+        return False
+    if first[0] == "":
+        return True
+    # pandas writes a column as all integers or all floats, so 0,1 above floats is no
+    # bar of its own; but it may be a bar from elsewhere.
+    columns = zip(*rows.cells[1:100], strict=False)
+    kinds = [{cell.lstrip("-").isdecimal() for cell in column} for column in columns]
+    if {False} in kinds and all(len(kind) == 1 for kind in kinds):
+        raise LineError(
+            rows.lines[0],
+            f"{rows.delimiter.join(first)!r} is ambiguous: it may be a bar, or the"
+            " header that pandas writes for unnamed columns. Give header=True or"
+            " header=False.",
+        )
+    return False
+
+
+def _as_columns(rows: Rows) -> tuple[list[Sequence[str]], list[str]]:
+    """Give the columns of cells and their labels, which are none without a header."""
+    width = Counter(map(len, rows.cells)).most_common(1)[0][0]
+    for line, row in zip(rows.lines, rows.cells, strict=True):
+        if len(row) != width:
+            raise LineError(
+                line,
+                f"{rows.delimiter.join(row)!r:.60} has {len(row)} fields, but other"
+                f" rows have {width}. Correct it, or put # before it.",
+            )
+    cells: list[Sequence[str]] = [[row[i] for row in rows.cells] for i in range(width)]
+    labels = [label.strip() for label in rows.header or ()]
+    while len(labels) > 1 and not labels[-1]:
+        labels.pop()
+    while len(cells) > max(len(labels), 2) and not "".join(cells[-1]).strip():
+        cells.pop()  # left by a delimiter at the end of each line
+    if len(labels) == len(cells) - 1 and labels and _are_row_names(cells[0]):
+        labels.insert(0, "")  # R leaves its row names out of the header
+    if labels and len(labels) != len(cells):
+        raise LineError(
+            rows.lines[0],
+            f"the row has {len(cells)} fields, but the header names {len(labels)}. Name"
+            " each column; with decimal commas, separate the fields by semicolons.",
+        )
+    return cells, labels
+
+
+def _are_row_names(column: Sequence[str]) -> bool:
+    return len(set(column)) == len(column) and all(map(_R_ROW_NAME.fullmatch, column))
+
+
+def _unnamed_columns(
+    cells: list[Sequence[str]], labels: list[str]
+) -> list[Sequence[str]]:
+    if labels and _ROW_NAMES.fullmatch(labels[0]):
+        cells, labels = cells[1:], labels[1:]
+    if not all(map(_NO_NAME.fullmatch, labels)):
+        raise ValueError(
+            f"its header {labels!r:.100} does not name birth and death. Say what each"
+            " column holds, as in columns=['birth', 'death'], with None for one to"
+            " ignore."
+        )
+    return cells
