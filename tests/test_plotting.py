@@ -1,0 +1,98 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from matplotlib.colors import same_color
+from sklearn.model_selection import GridSearchCV
+
+from skexterior import TopKExteriorVectorizer
+from skexterior.plotting import plot_barcode, plot_grid_search, plot_profiles
+
+from .reference import random_bars
+
+
+@pytest.fixture
+def ax():
+    figure, ax = plt.subplots()
+    yield ax
+    figure.canvas.draw()  # bad text only fails here
+    plt.close("all")
+
+
+def spans(ax, colour):
+    """List the horizontal extents of the rectangles of one colour."""
+    drawn = [
+        c
+        for c in ax.collections
+        if len(c.get_facecolor()) and same_color(c.get_facecolor()[0], colour)
+    ]
+    return sorted(
+        (p.vertices[:, 0].min(), p.vertices[:, 0].max())
+        for c in drawn
+        for p in c.get_paths()
+    )
+
+
+def texts(labels):
+    return [label.get_text() for label in labels]
+
+
+def test_barcode_marks_intervals_and_members(ax):
+    assert plot_barcode([[0, 6], [1, 5], [7, 8]], ax=ax) is ax
+    assert spans(ax, "C0") == [(1, 5)] * 3  # below, and on both members
+    assert spans(ax, "0.3") == [(0, 6), (1, 5)]
+    assert spans(ax, "0.75") == [(7, 8)]
+    assert texts(ax.get_yticklabels()) == ["bar 0", "bar 1", "bar 2", "top 1: 4"]
+
+
+@pytest.mark.parametrize("n", [0, 1, 3000])
+@pytest.mark.parametrize("infinite", [[], [[0, np.inf]], [[-np.inf, np.inf]] * 2])
+def test_barcode_draws_every_bar_inside_the_axes(ax, rng, n, infinite):
+    plot_barcode(np.r_[random_bars(rng, n), np.reshape(infinite, (-1, 2))], k=40, ax=ax)
+    drawn = spans(ax, "0.3") + spans(ax, "0.75")
+    assert len(drawn) == n + len(infinite)
+    low, high = ax.get_xlim()
+    assert all(low < left <= right < high for left, right in drawn)
+    assert len(ax.get_yticks()) <= 26
+
+
+def test_profiles_show_medians_and_keep_text_as_text(ax):
+    X = [{r"$\bad$": [[0, length], [0, 1]]} for length in (2, 3, 7, 10)]
+    features = TopKExteriorVectorizer(2).set_output(transform="pandas").fit_transform(X)
+    assert plot_profiles(features, ["_a"] * 3 + [r"x$\oops$"], ax=ax) is ax
+    assert [list(line.get_ydata()) for line in ax.lines] == [
+        [3, 1],
+        [1, 0],
+        [10, 1],
+        [1, 0],
+    ]
+    assert texts(ax.get_legend().get_texts()) == ["_a", r"x\$\oops\$"]
+    with pytest.raises(ValueError, match="one class for each sample"):
+        plot_profiles(features, [0], ax=ax)
+
+
+def test_grid_search_shows_the_best_score_of_each_cell(ax):
+    scores = {
+        (10, (1, 2), 2): 0.9,
+        (10, (1, 2), 4): 0.7,
+        (2, (1, 2), 2): 0.6,
+        (2, 1, 2): 0.5,
+        (10, 1, 2): np.nan,
+    }
+    params = [
+        dict(zip(["top__k", "top__layers", "top__windows"], key, strict=True))
+        for key in scores
+    ]
+    results = {"params": params, "mean_test_score": list(scores.values())}
+    assert plot_grid_search(results, ax=ax) is ax
+    assert ax.images[0].get_array().tolist() == [[0.6, 0.9], [0.5, None]]
+    assert (texts(ax.get_xticklabels()), texts(ax.get_yticklabels())) == (
+        ["2", "10"],
+        ["1, 2", "1"],
+    )
+    for search, message in [
+        (GridSearchCV(TopKExteriorVectorizer(), {}), "fit first"),
+        ({"params": [{"k": 1}], "mean_test_score": [1]}, "k and layers"),
+        ({"params": params, "mean_test_auc": []}, "auc"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            plot_grid_search(search, ax=ax)
