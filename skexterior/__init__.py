@@ -1,5 +1,8 @@
 """Exact, 2-Lipschitz Top-K exterior-power vectors of persistence diagrams."""
 
+from . import datasets, io, plotting
+from ._front_ends.graph import GraphPersistence
+from ._front_ends.point_cloud import PointCloudPersistence
 from ._functions import (
     count_intervals,
     exterior_barcode,
@@ -12,10 +15,15 @@ from ._vectorizer import TopKExteriorVectorizer
 __version__ = "0.1.0"
 
 __all__ = [
+    "GraphPersistence",
+    "PointCloudPersistence",
     "TopKExteriorVectorizer",
     "count_intervals",
+    "datasets",
     "exterior_barcode",
+    "io",
     "iter_intervals",
+    "plotting",
     "top_k_intervals",
     "top_k_lengths",
 ]

@@ -1,0 +1,1 @@
+"""Pipeline steps that compute persistence diagrams."""

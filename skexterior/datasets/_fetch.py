@@ -1,0 +1,127 @@
+"""Downloading TUDataset archives into a cache."""
+
+import os
+import re
+import tempfile
+import time
+import zipfile
+import zlib
+from http.client import HTTPException
+from pathlib import Path
+from urllib.error import HTTPError
+from urllib.request import urlopen
+
+from sklearn.utils import Bunch
+
+from .._validation import check_real
+from ._tudataset import load_tudataset
+
+_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*")
+
+
+def fetch_tudataset(
+    name: str,
+    *,
+    data_home: str | os.PathLike[str] | None = None,
+    base_url: str = "https://www.chrsmrrs.com/graphkerneldatasets",
+    timeout: float = 300.0,
+    max_bytes: float = 4e9,
+) -> Bunch:
+    """Load a data set of the TUDataset collection, downloading it if it is not cached.
+
+    The cache holds the raw files in ``data_home/tudataset/NAME``. That folder appears
+    only once the whole data set has been downloaded and read.
+
+    Parameters
+    ----------
+    name : str
+        Such as "MUTAG". Letter case matters.
+    data_home : path, default=None
+        The cache. None takes the environment variable ``SKEXTERIOR_DATA``, or else
+        ``~/skexterior_data``.
+    base_url : str, default="https://www.chrsmrrs.com/graphkerneldatasets"
+        Where ``NAME.zip`` is, for use with a mirror.
+    timeout : float, default=300.0
+        Seconds after which a silent or unfinished download is given up.
+    max_bytes : float, default=4e9
+        The largest size allowed, of the archive and of its contents.
+
+    Returns
+    -------
+    data : Bunch
+        As from `load_tudataset`.
+    """
+    if not isinstance(name, str) or not _NAME.fullmatch(name):
+        raise ValueError(
+            f"name must be letters, digits, '_' and '-', such as 'MUTAG'; got {name!r}."
+        )
+    check_real("timeout", timeout, 1e-3)
+    check_real("max_bytes", max_bytes, 1, finite=False)
+    home = data_home or os.environ.get("SKEXTERIOR_DATA") or "~/skexterior_data"
+    folder = Path(home).expanduser() / "tudataset" / name
+    if folder.exists():
+        return load_tudataset(folder)
+
+    url = f"{base_url.rstrip('/')}/{name}.zip"
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".partial-") as scratch:
+        archive, staged = Path(scratch, "archive.zip"), Path(scratch, name)
+        try:
+            _download(url, archive, timeout, max_bytes)
+            _extract(archive, staged, max_bytes)
+        except (
+            OSError,
+            EOFError,
+            HTTPException,
+            zipfile.BadZipFile,
+            zlib.error,
+        ) as error:
+            if isinstance(error, HTTPError):
+                error.close()
+            raise OSError(
+                f"Could not fetch {url}: {error}. Check the name and the connection,"
+                " raise timeout, or unpack the archive yourself and use"
+                " load_tudataset."
+            ) from error
+        data = load_tudataset(staged)
+        try:
+            staged.rename(folder)
+        except OSError:
+            if not folder.exists():  # else another process has just cached the same
+                raise
+    return data
+
+
+def _check_size(size: int, max_bytes: float) -> None:
+    if size > max_bytes:
+        raise ValueError(
+            f"The data set is larger than max_bytes={max_bytes:g}. Raise max_bytes."
+        )
+
+
+def _download(url: str, path: Path, timeout: float, max_bytes: float) -> None:
+    deadline = time.monotonic() + timeout
+    with urlopen(url, timeout=timeout) as response, path.open("wb") as file:
+        _check_size(int(response.headers.get("Content-Length", 0)), max_bytes)
+        while chunk := response.read1(2**20):
+            file.write(chunk)
+            _check_size(file.tell(), max_bytes)
+            if time.monotonic() > deadline:
+                raise TimeoutError("timed out")
+
+
+def _extract(archive: Path, folder: Path, max_bytes: float) -> None:
+    """Take the data set's own text files, never using a path from the archive."""
+    wanted = re.compile(
+        rf"(?:{folder.name}/)?({folder.name}_\w+\.txt|README\.txt)", re.ASCII
+    )
+    folder.mkdir()
+    with zipfile.ZipFile(archive) as contents:
+        members = {
+            match[1]: member
+            for member in contents.infolist()
+            if (match := wanted.fullmatch(member.filename))
+        }
+        _check_size(sum(member.file_size for member in members.values()), max_bytes)
+        for file_name, member in members.items():
+            (folder / file_name).write_bytes(contents.read(member))

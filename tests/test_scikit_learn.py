@@ -1,0 +1,217 @@
+"""All three estimators as scikit-learn sees them."""
+
+import pickle
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from numpy.testing import assert_array_equal
+from sklearn import config_context
+from sklearn.base import clone
+from sklearn.compose import make_column_transformer
+from sklearn.exceptions import NotFittedError
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline, make_union
+from sklearn.preprocessing import FunctionTransformer
+from sklearn.utils import estimator_checks
+
+from skexterior import GraphPersistence, PointCloudPersistence, TopKExteriorVectorizer
+
+from .reference import random_bars
+
+
+def diagram_from_row(row):
+    return np.sort(np.column_stack([row, np.roll(row, 1) / 2]))
+
+
+def graph_from_row(row):
+    joined = np.add.outer(row, row) > 2 * np.median(row)
+    return joined & ~np.eye(len(row), dtype=bool)
+
+
+class Tabular:
+    """Lets the stock checks in: each row of their 2-D input becomes one sample."""
+
+    def _samples(self, X, fitting=False):
+        X = np.asarray(X, dtype=float)
+        if fitting:
+            self._width = X.shape[1]
+        elif X.shape[1] != getattr(self, "_width", X.shape[1]):
+            raise ValueError("A fixed width is this adapter's duty: samples have none.")
+        return [type(self).from_row(row) for row in X]
+
+    def fit(self, X, y=None):
+        return super().fit(self._samples(X, fitting=True), y)
+
+    def transform(self, X):
+        return self._numbers(super().transform(self._samples(X)))
+
+    def fit_transform(self, X, y=None):
+        return self._numbers(super().fit_transform(self._samples(X, fitting=True), y))
+
+    def _numbers(self, output):
+        if isinstance(self, TopKExteriorVectorizer):
+            return output
+        return output.map(lambda bars: bars[np.isfinite(bars)].sum()).to_numpy(float)
+
+    def __sklearn_tags__(self):
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array = True
+        tags.input_tags.string = False
+        tags.no_validation = True  # the checks' idea of bad input is tabular too
+        return tags
+
+
+class TabularVectorizer(Tabular, TopKExteriorVectorizer):
+    from_row = diagram_from_row
+
+
+class TabularClouds(Tabular, PointCloudPersistence):
+    from_row = diagram_from_row
+
+
+class TabularGraphs(Tabular, GraphPersistence):
+    from_row = graph_from_row
+
+
+ADAPTED = [TabularVectorizer(3, windows=2), TabularClouds(), TabularGraphs("hks:1")]
+# These need sparse rows, or let the adapter's own conversion fail.
+TABULAR_ONLY = ("sparse", "dtype_object")
+
+
+def stock_checks(estimator):
+    for instance, check in estimator_checks.estimator_checks_generator(estimator):
+        name = (check.func if isinstance(check, partial) else check).__name__
+        if not any(word in name for word in (*TABULAR_ONLY, "array_api")):
+            yield pytest.param(instance, check, id=f"{type(estimator).__name__}-{name}")
+
+
+@pytest.mark.parametrize("estimator", ADAPTED)
+def test_the_stock_checks_are_not_skipped(estimator):
+    names = {check.id.partition("-")[2] for check in stock_checks(estimator)}
+    assert len(names) >= 20
+    assert {
+        "check_transformer_general",
+        "check_methods_subset_invariance",
+        "check_estimators_pickle",
+    } <= names
+
+
+@pytest.mark.parametrize(
+    ("estimator", "check"), [c for e in ADAPTED for c in stock_checks(e)]
+)
+def test_stock_check(estimator, check):
+    check(estimator)
+
+
+@pytest.mark.parametrize(
+    "kind", [TopKExteriorVectorizer, PointCloudPersistence, GraphPersistence]
+)
+def test_stock_checks_that_need_no_data(kind):
+    for name in (
+        "parameters_default_constructible",
+        "no_attributes_set_in_init",
+        "get_params_invariance",
+        "set_params",
+        "estimator_repr",
+        "mixin_order",
+    ):
+        getattr(estimator_checks, f"check_{name}")(kind.__name__, kind())
+
+
+SMILES = ["CCO", "c1ccccc1O", "CC(=O)N", "C1CC1CN"]
+CLOUDS = [np.random.default_rng(n).random((n, 2)) for n in (9, 12, 15, 20)]
+CASES = {
+    "diagrams": ([], [np.sort(cloud) for cloud in CLOUDS]),
+    "clouds": ([PointCloudPersistence()], CLOUDS),
+    "graphs": ([GraphPersistence(("degree", "heat:1"))], SMILES),
+}
+
+
+@pytest.fixture(params=CASES)
+def case(request):
+    steps, X = CASES[request.param]
+    return clone(make_pipeline(*steps, TopKExteriorVectorizer(2))), pd.Series(
+        X, index=list("dcba")
+    )
+
+
+def test_pipeline_clones_and_pickles(case):
+    pipeline, X = case
+    expected = pipeline.fit_transform(X)
+    assert expected.any()
+    assert_array_equal(clone(pipeline).fit(X).transform(X), expected)
+    assert_array_equal(pickle.loads(pickle.dumps(pipeline)).transform(X), expected)
+
+
+def test_set_output_and_names_through_the_pipeline(case):
+    pipeline, X = case
+    expected = pipeline.fit_transform(X)
+    names = pipeline.get_feature_names_out().tolist()
+    with config_context(transform_output="polars"):
+        assert isinstance(pipeline.transform(X), pl.DataFrame)
+    for library, kind in (("pandas", pd.DataFrame), ("polars", pl.DataFrame)):
+        configured = clone(clone(pipeline).set_output(transform=library))
+        for frame in (configured.fit_transform(X), configured.transform(X)):
+            assert isinstance(frame, kind)
+            assert list(frame.columns) == names
+            assert_array_equal(frame.to_numpy(), expected)
+            assert library == "polars" or list(frame.index) == list("dcba")
+
+
+def test_first_step_alone_is_a_pipeline(case):
+    pipeline, X = case
+    first = make_pipeline(pipeline[0]).fit(X)
+    assert first.transform(X).shape == (4, len(first.get_feature_names_out()))
+
+
+def test_feature_union_and_column_transformer(case):
+    pipeline, X = case
+    expected = pipeline.fit_transform(X)
+    assert_array_equal(
+        make_union(pipeline, clone(pipeline)).fit_transform(X), np.tile(expected, 2)
+    )
+    frame = pd.DataFrame({"sample": X, "age": [1, 2, 3, 4]})
+    for columns in ("sample", ["sample"]):
+        both = make_column_transformer(
+            (pipeline, columns),
+            (FunctionTransformer(feature_names_out="one-to-one"), ["age"]),
+        )
+        output = both.set_output(transform="pandas").fit_transform(frame)
+        assert_array_equal(output, np.c_[expected, frame["age"]])
+        assert list(output.columns) == list(both.get_feature_names_out())
+
+
+def test_grid_search_finds_the_layer_that_matters(rng):
+    def sample(overlapping):
+        bars = random_bars(rng, rng.integers(3, 9), 0.01)
+        return np.r_[bars, [[0, 1], [0.5, 1.5] if overlapping else [2, 3]]]
+
+    y = np.arange(40) % 2
+    pipeline = make_pipeline(TopKExteriorVectorizer(), LogisticRegression(C=100))
+    grid = {
+        "topkexteriorvectorizer__k": [1, 3],
+        "topkexteriorvectorizer__layers": [1, (1, 2)],
+    }
+    search = GridSearchCV(pipeline, grid).fit(list(map(sample, y)), y)
+    assert search.best_params_["topkexteriorvectorizer__layers"] == (1, 2)
+    assert search.best_score_ == 1
+
+
+def test_unfitted_use_is_refused():
+    for estimator in (TopKExteriorVectorizer(), GraphPersistence()):
+        with pytest.raises(NotFittedError):
+            estimator.transform([[]])
+        with pytest.raises(NotFittedError):
+            estimator.get_feature_names_out()
+
+
+def test_feature_names_in_follow_the_last_fit():
+    vectorizer = TopKExteriorVectorizer().fit(pd.DataFrame({"a": [[[0, 1]]]}))
+    assert (vectorizer.n_features_in_, list(vectorizer.feature_names_in_)) == (1, ["a"])
+    with pytest.raises(ValueError, match="input_features"):
+        vectorizer.get_feature_names_out(["b"])
+    assert not hasattr(vectorizer.fit([[]]), "feature_names_in_")
