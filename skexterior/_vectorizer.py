@@ -11,6 +11,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from ._compat import keep_series_index
 from ._core.batch import MAX_BARS, batch_top_k
 from ._core.intervals import longest
 from ._core.jit import Floats
@@ -39,6 +40,7 @@ _CHUNK_COST = 2**17
 _MAX_WINDOWS = 100_000
 
 
+@keep_series_index
 class TopKExteriorVectorizer(TransformerMixin, BaseEstimator):
     """Turn persistence diagrams into the K longest lengths of their exterior layers.
 

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 __all__ = ["plot_barcode", "plot_grid_search", "plot_profiles"]
 
 _MAX_MARKED = 100
-_MAX_LABELLED = 12
+_MAX_GUIDED = 12
+_MAX_TICKS = 24
 
 
 def _axes(ax: "Axes | None") -> "Axes":
@@ -70,8 +71,8 @@ def plot_barcode(
     rows = np.flatnonzero(bars[:, 1] > bars[:, 0])
     rows = rows[np.lexsort((-bars[rows, 1], bars[rows, 0]))]
     marked = np.isin(rows, members)
-    crowded = len(rows) > 2 * _MAX_LABELLED
-    thin = min(1, max(marked.sum(), 20) / max((~marked).sum(), 1)) if crowded else 1
+    crowded = len(rows) + len(intervals) > _MAX_TICKS
+    thin = min(1, max(marked.sum(), 10) / max((~marked).sum(), 1)) if crowded else 1
     heights = np.where(marked, 1, thin)
     level = np.zeros(len(bars))
     level[rows] = heights.cumsum() - heights / 2
@@ -96,7 +97,7 @@ def plot_barcode(
             edges,
         )
         drawn[group] += 1
-        if len(intervals) <= _MAX_LABELLED:
+        if len(intervals) <= _MAX_GUIDED:
             ax.vlines(
                 interval[np.isfinite(interval)],
                 level[group].min(),
@@ -110,10 +111,7 @@ def plot_barcode(
     ticks = {} if crowded else {level[row]: f"bar {row}" for row in rows}
     if crowded:
         ticks[heights.sum() / 2] = f"{len(rows):,} bars"
-    step = (
-        -(-len(intervals) // int(max(1, 2 * _MAX_LABELLED * len(intervals) / bottom)))
-        or 1
-    )
+    step = -(-len(intervals) // int(max(1, _MAX_TICKS * len(intervals) / bottom))) or 1
     for rank in range(0, len(intervals), step):
         ticks[top_levels[rank]] = (
             f"top {rank + 1}: {intervals[rank, 1] - intervals[rank, 0]:.3g}"
@@ -160,7 +158,8 @@ def _draw(
                 levels[infinite],
                 marker,
                 color=colour,
-                ms=9,
+                ms=12,
+                mec="white",
             )
 
 
@@ -222,7 +221,7 @@ def plot_profiles(
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(_literal(label))  # set late, or a leading "_" would hide it
     if list(blocks) != [""]:
-        shown = list(blocks.items())[:: -(-len(blocks) // (2 * _MAX_LABELLED))]
+        shown = list(blocks.items())[:: -(-len(blocks) // _MAX_TICKS)]
         centres = [np.mean(columns) + 1 for _, columns in shown]
         ax.set_xticks(
             centres,

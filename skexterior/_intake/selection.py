@@ -52,7 +52,7 @@ def check_unfitted_diagrams(
             f"X holds {_summary(new)}, not seen at fit and so left out. Fit on samples "
             "that have the same, or set homology_dimensions.",
             UserWarning,
-            stacklevel=5,
+            stacklevel=6,
         )
 
 

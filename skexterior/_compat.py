@@ -1,0 +1,30 @@
+"""Workarounds for older versions of dependencies."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar
+
+import pandas as pd
+
+_Class = TypeVar("_Class", bound=type)
+
+
+def keep_series_index(transformer: _Class) -> _Class:
+    """Give pandas output the index of a Series, which scikit-learn 1.6 drops.
+
+    It decorates the class because scikit-learn wraps the methods as the class is made.
+    """
+
+    def with_index(method: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(method)
+        def wrapper(self: Any, X: Any, *args: Any, **kwargs: Any) -> Any:
+            output = method(self, X, *args, **kwargs)
+            if isinstance(X, pd.Series) and isinstance(output, pd.DataFrame):
+                output.index = X.index
+            return output
+
+        return wrapper
+
+    for name in ("transform", "fit_transform"):
+        setattr(transformer, name, with_index(getattr(transformer, name)))
+    return transformer
