@@ -1,0 +1,57 @@
+"""Time the public calls, input checks included, beside their baselines.
+
+    python examples/benchmark [SECTION ...]
+
+Ratios come from one run, with one thread unless a row says otherwise.
+"""
+
+import argparse
+import os
+import platform
+from importlib.metadata import version
+from pathlib import Path
+
+import front_ends
+import process
+import scaling
+import speed
+from threadpoolctl import threadpool_limits
+
+
+def main() -> None:
+    sections = {
+        "paper": lambda: speed.paper(),
+        "speed": lambda: speed.compare(),
+        "scaling": lambda: scaling.sweep(args.out / "scaling.png"),
+        "process": lambda: process.measure(),
+        "front-ends": lambda: front_ends.compare(args.graphs),
+    }
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument(
+        "sections", nargs="*", help=f"of {', '.join(sections)}; default all"
+    )
+    parser.add_argument("--graphs", type=Path, help="a TUDataset folder to time too")
+    parser.add_argument("--out", type=Path, default=Path("results"))
+    args = parser.parse_args()
+    if unknown := set(args.sections) - set(sections):
+        parser.error(
+            f"unknown sections {sorted(unknown)}; choose from {list(sections)}"
+        )
+
+    packages = ", ".join(
+        f"{p} {version(p)}" for p in ("numpy", "numba", "scikit-learn", "gudhi")
+    )
+    print(
+        f"{platform.machine()}, {os.cpu_count()} cores, Python"
+        f" {platform.python_version()}, {packages}"
+    )
+    with threadpool_limits(1):
+        for name in args.sections or sections:
+            print(f"\n## {name}\n")
+            sections[name]()
+
+
+if __name__ == "__main__":
+    main()
