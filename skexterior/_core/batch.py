@@ -42,12 +42,16 @@ def batch_top_k(
     """
     n_bars = int((offsets[1:] - offsets[:-1]).max(initial=0))
     sweep_space = Sweep.allocate(n_bars, k)
+    n_searched = n_bars if layers.max() > _LAST_SWEPT_LAYER else 0
     work = _Workspace(
         birth=np.empty(n_bars),
         death=np.empty(n_bars),
         sort=SortSpace.allocate(max(n_bars, len(sweep_space.pool_key))),
         sweep=sweep_space,
-        search=Search.allocate(n_bars if layers.max() > _LAST_SWEPT_LAYER else 0),
+        # The kernels take turns, so the heap can lie where the sweep peels.
+        search=Search.allocate(
+            sweep_space.birth[:n_searched], sweep_space.death[:n_searched]
+        ),
         last_swept_layer=_LAST_SWEPT_LAYER,
     )
     out = np.empty((len(offsets) - 1, len(windows), len(layers), k))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .best_first import group_size
-from .jit import Floats, subroutine
+from .jit import Floats, Ints, subroutine
 from .sort import FEW, SortSpace, sort_pairs
 
 _MAX_BINS = 2048
@@ -24,12 +24,17 @@ class Sweep(NamedTuple):
     death: Floats
     pool_key: Floats  # minus the length, so that the longest sorts first
     pool_size: Floats
+    histogram: Ints
 
     @classmethod
     def allocate(cls, n_bars: int, k: int) -> "Sweep":
-        capacity = 2 * k
+        capacity = min(k + k // 2, n_bars**2 + 1)  # the second exceeds all groups
         return cls(
-            np.empty(n_bars), np.empty(n_bars), np.empty(capacity), np.empty(capacity)
+            birth=np.empty(n_bars),
+            death=np.empty(n_bars),
+            pool_key=np.empty(capacity),
+            pool_size=np.empty(capacity),
+            histogram=np.empty(min(k, _MAX_BINS), np.int64),
         )
 
 
@@ -52,14 +57,15 @@ def _find_floor(
     birth: Floats, death: Floats, layer: int, k: int, work: Sweep, space: SortSpace
 ) -> float:
     """Give a length just below the K-th, or 0, from a histogram of a trial sweep."""
-    histogram = work.pool_size[: min(k, _MAX_BINS)]
+    # A diagram much smaller than the largest of its batch needs fewer bins.
+    histogram = work.histogram[: 8 * len(birth) + 2]
     for level in range(len(histogram)):
         histogram[level] = 0
     longest = 0.0
     for bar in range(len(birth)):
         longest = max(longest, death[bar] - birth[bar])
     scale = (len(histogram) - 1) / longest
-    floor, level, above, rank = 0.0, 0, 0.0, layer - 1
+    floor, level, above, rank = 0.0, 0, 0, layer - 1
     budget = 8 * k  # ties keep a histogram from ever closing in
     while len(birth) > 0 and budget > 0 and 0 < scale < 1e300:
         size = group_size(rank, layer, k)

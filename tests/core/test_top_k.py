@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from skexterior import count_intervals, top_k_lengths
+from skexterior import TopKExteriorVectorizer, count_intervals, top_k_lengths
 from skexterior._core import batch
 
 from ..reference import (
@@ -107,6 +107,17 @@ def test_huge_multiplicities_of_nested_bars(layer):
             break
     assert_array_equal(top_k_lengths(np.c_[-radius, radius], k, layer), expected)
     assert count_intervals(np.c_[-radius, radius], layer) == comb(n, layer)
+
+
+def test_layers_of_both_kernels_share_a_workspace(rng):
+    bars = random_bars(rng, 22, 5)
+    layers = (18, 2, 20, 3)
+    expected = np.hstack([brute_top_k(bars, 50, layer) for layer in layers])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(batch, "_LAST_SWEPT_LAYER", 16)
+        found = TopKExteriorVectorizer(50, layers).fit_transform([bars])[0]
+    assert expected.all()
+    assert_array_equal(found, expected)
 
 
 def test_touching_bars_do_not_overlap():
