@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core.jit import Floats
 from .._text import LineError
+from ._rows import Rows
 
 _OTHER_MARK = {".": ",", ",": "."}
 _LAST_MARK = re.compile(r"[-+]?[\d.,]*([.,])\d*(?:[eE][-+]?\d+)?")
@@ -16,7 +17,7 @@ _GROUPED = {
 }
 
 
-def find_decimal(
+def _find_decimal(
     columns: Sequence[Sequence[str]], lines: Sequence[int], delimiter: str
 ) -> str:
     """Tell the decimal mark, refusing to guess where a mark may separate thousands."""
@@ -60,16 +61,17 @@ def _parse(cell: str, decimal: str) -> float:
 
 
 def parse_numbers(
-    columns: Sequence[Sequence[str]], lines: Sequence[int], decimal: str
+    columns: Sequence[Sequence[str]], rows: Rows, decimal: str | None
 ) -> Floats:
-    """Give the cells as a table of shape (rows, columns), or name the first bad one."""
+    """Give some columns of `rows` as a table of floats, or name the first bad cell."""
+    decimal = decimal or _find_decimal(columns, rows.lines, rows.delimiter)
     table = np.array(
         [[_parse(cell, decimal) for cell in column] for column in columns]
     ).T
     if np.isnan(table).any():
         row, column = np.argwhere(np.isnan(table))[0]
         raise LineError(
-            lines[row],
+            rows.lines[row],
             f"{columns[column][row].strip()!r:.40} is not a number. Correct or remove"
             " the row; a bar that never dies has death inf.",
         )

@@ -8,12 +8,14 @@ from typing import NamedTuple
 from .._intake.columns import role_of
 from .._text import LineError
 
+_SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"
 # A number, or what programs write in place of one.
 _VALUE = re.compile(
-    r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?|[-+]?inf(?:inity)?|nan?|n/a|null|none|#[A-Z/0]+[!?]?",
+    r"[-+]?(?:(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?|inf|infinity)"
+    rf"|nan?|n/a|null|none|{_SPREADSHEET_ERROR}",
     re.IGNORECASE,
 )
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
+_COMMENT = re.compile(rf"(?:^|\s)(?!{_SPREADSHEET_ERROR})#.*")
 _GARBLED = re.compile(r"[-+.\[(]*\d")
 _QUOTED = re.compile(r'"[^"]*"')
 _BLANK = ' \t,;|"\f\v'
@@ -32,8 +34,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _is_comment(line: str) -> bool:
-    text = line.lstrip()
-    return text.startswith("#") and not _SPREADSHEET_ERROR.match(text)
+    return "#" in line and bool(_COMMENT.match(line.lstrip()))
 
 
 def _delimiter_of(line: str) -> str:
@@ -48,7 +49,7 @@ def _delimiter_of(line: str) -> str:
 
 def _split(line: str, delimiter: str) -> list[str]:
     if "#" in line and '"' not in line:
-        line = re.sub(r"\s#(?!N/A|[A-Z/0]+[!?]).*", "", line)
+        line = _COMMENT.sub("", line)
     if '"' not in line:
         return line.split() if delimiter == " " else line.split(delimiter)
     line = " ".join(line.split()) if delimiter == " " else line
@@ -69,8 +70,10 @@ def _names_bars(cells: list[str], delimiter: str) -> bool:
 def _looks_like_bar(cells: list[str]) -> bool:
     """Tell a row of data, though perhaps a bad one, from prose."""
     filled = [cell.strip() for cell in cells if cell.strip()]
-    return 2 * sum(map(_is_value, filled)) >= len(filled) or all(
-        map(_GARBLED.match, filled)
+    return (
+        2 * sum(map(_is_value, filled)) >= len(filled)
+        or _is_value(filled[0])
+        or all(map(_GARBLED.match, filled))
     )
 
 
@@ -102,12 +105,14 @@ def _find_named_header(rows: list[list[str]], delimiter: str) -> int | None:
 def _as_header(line: str, width: int, delimiter: str) -> list[str] | None:
     """Read the line above the first bar as a header, unless it is a title."""
     cells = _split(line.lstrip("# "), delimiter)
-    if _is_comment(line):  # as numpy.savetxt writes a header
-        return cells if len(cells) == width and _names_bars(cells, delimiter) else None
-    is_table_row = (delimiter != " " or line.startswith('"')) and all(
-        map(str.strip, cells[1:width])
-    )
-    return cells if is_table_row and len(cells) >= max(width - 1, 2) else None
+    roles = set(map(role_of, cells)) & {"birth", "death"}
+    # numpy.savetxt writes its header as a comment. "birth lifetime" is one too.
+    if len(cells) == width and (len(roles) == 1 or _names_bars(cells, delimiter)):
+        return cells
+    if _is_comment(line) or (delimiter == " " and not line.startswith('"')):
+        return None
+    is_full = len(cells) >= max(width - 1, 2) and all(map(str.strip, cells[1:width]))
+    return cells if is_full else None
 
 
 def split_rows(lines: list[str]) -> Rows:

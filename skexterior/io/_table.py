@@ -10,7 +10,7 @@ from .._core.jit import Floats
 from .._intake.columns import find_roles, is_dimension
 from .._text import LineError
 from ._layout import given_roles, guess_roles
-from ._numbers import find_decimal, parse_numbers
+from ._numbers import parse_numbers
 from ._rows import Rows, split_rows
 
 # What pandas, R and spreadsheets call a column that has no name, and the row numbers.
@@ -26,38 +26,20 @@ def read_table(
     decimal: str | None,
 ) -> dict[str, Floats]:
     """Give the columns "birth", "death" and perhaps "dimension"."""
-    rows = split_rows(lines)
-    if (
-        rows.header is None
-        and rows.cells
-        and (header or (header is None and _has_pandas_header(rows)))
-    ):
-        rows = Rows(rows.cells[0], rows.cells[1:], rows.lines[1:], rows.delimiter)
+    rows = _take_numeric_header(split_rows(lines), header)
     if not rows.cells:
-        return {
-            role: np.empty(0)
-            for role in ("birth", "death", *find_roles(columns or rows.header or ()))
-        }
+        roles = find_roles(columns or rows.header or ())
+        return {role: np.empty(0) for role in ("birth", "death", *roles)}
 
     cells, labels = _as_columns(rows)
     roles = given_roles(columns, len(cells)) if columns else find_roles(labels)
-    named = {"birth", "death"} <= set(roles)
-    cells = (
-        [cells[position] for position in roles.values()]
-        if named
-        else _unnamed_columns(cells, labels)
-    )
-    table = parse_numbers(
-        cells, rows.lines, decimal or find_decimal(cells, rows.lines, rows.delimiter)
-    )
-    if named:
+    if {"birth", "death"} <= set(roles):
+        table = parse_numbers([cells[i] for i in roles.values()], rows, decimal)
         found = dict(zip(roles, table.T, strict=True))
     else:
-        gudhi = rows.delimiter == " " and rows.header is None
-        found = {
-            role: table[:, position]
-            for role, position in guess_roles(table, gudhi=gudhi).items()
-        }
+        table = parse_numbers(_unnamed_columns(cells, labels), rows, decimal)
+        roles = guess_roles(table, gudhi=rows.delimiter == " " and not labels)
+        found = {role: table[:, position] for role, position in roles.items()}
     if "dimension" in found and not (valid := is_dimension(found["dimension"])).all():
         row = valid.argmin()
         raise LineError(
@@ -66,6 +48,14 @@ def read_table(
             " order of the columns, as in columns=['birth', 'death', 'dimension'].",
         )
     return found
+
+
+def _take_numeric_header(rows: Rows, header: bool | None) -> Rows:
+    if rows.header is not None or not rows.cells or header is False:
+        return rows
+    if header or _has_pandas_header(rows):
+        return Rows(rows.cells[0], rows.cells[1:], rows.lines[1:], rows.delimiter)
+    return rows
 
 
 def _has_pandas_header(rows: Rows) -> bool:

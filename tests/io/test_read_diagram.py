@@ -127,6 +127,8 @@ def test_empty_files_and_dimensions(read):
             ["birth", "death", "dimension"],
             {3: [[0, 1]]},
         ),
+        ("birth lifetime\n0 2\n", "columns", ["birth", "death"], [[0, 2]]),
+        ("# birth lifetime\n0 2\n", "columns", ["birth", "death"], [[0, 2]]),
         ("start,end\n0,2\n", "columns", ["birth", "death"], [[0, 2]]),
         ("birth,lifetime\n0,2\n", "columns", ["birth", "death"], [[0, 2]]),
         (
@@ -168,6 +170,7 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(
         (GUDHI + "1 1_0 30\n", 4),
         ("0 O.5 1\n" + GUDHI, 1),
         ("0.5x 1.5y\n0 1\n", 1),
+        ("0 one two\n" + GUDHI, 1),
         ("NA,NA\n0,2\n", 1),
         (CSV + "1,2,\n", 5),
         (CSV + "#N/A,1,2\n", 5),
