@@ -17,7 +17,8 @@ from .._intake.names import describe
 from .._parallel import run_tasks, split_by_cost
 from .._validation import check_choice, check_n_jobs, import_optional
 
-Solver = Callable[[Any], list[Floats]]
+Solver = Callable[[list[Any], int], list[list[Floats]]]
+"""From converted samples, and the number of the first, to the diagrams of each."""
 
 
 def each_sample(
@@ -42,7 +43,6 @@ class FrontEnd(TransformerMixin, BaseEstimator, ABC, auto_wrap_output_keys=None)
 
     _noun: ClassVar[str]
     _prefer: ClassVar[str]
-    _samples_a_task: ClassVar[int]
 
     @abstractmethod
     def _check_parameters(self) -> None: ...
@@ -53,7 +53,11 @@ class FrontEnd(TransformerMixin, BaseEstimator, ABC, auto_wrap_output_keys=None)
 
     @abstractmethod
     def _solver(self) -> Solver:
-        """Give a picklable function from a converted sample to its diagrams."""
+        """Give a picklable solver."""
+
+    @abstractmethod
+    def _share_of_task(self, sample: Any) -> float:
+        """Tell how much of one parallel task a converted sample fills."""
 
     @abstractmethod
     def _diagram_names(self) -> list[str]: ...
@@ -121,9 +125,12 @@ class FrontEnd(TransformerMixin, BaseEstimator, ABC, auto_wrap_output_keys=None)
 
     def _compute(self, samples: list[Any], X: Any) -> pd.DataFrame:
         names, solver = self._diagram_names(), self._solver()
-        chunks = split_by_cost(np.ones(len(samples)), self._samples_a_task, self.n_jobs)
-        tasks = [(solver, samples[rows], rows.start) for rows in chunks]
-        results = run_tasks(each_sample, tasks, self.n_jobs, self._prefer)
+        shares = np.array(list(map(self._share_of_task, samples)))
+        tasks = [
+            (samples[rows], rows.start)
+            for rows in split_by_cost(shares, 1, self.n_jobs)
+        ]
+        results = run_tasks(solver, tasks, self.n_jobs, self._prefer)
         rows = (diagrams for chunk in results for diagrams in chunk)
         cells = np.empty((len(samples), len(names)), dtype=object)
         for number, diagrams in enumerate(self._with_progress(rows, len(samples))):

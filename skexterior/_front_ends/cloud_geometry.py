@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from .._core.jit import Floats
 from .._intake.containers import as_floats
 
+_LARGEST_COORDINATE = 1e150
 _SAMPLED_POINTS = 64
 
 
@@ -37,14 +38,15 @@ def read_cloud(sample: Any, metric: Any) -> Floats:
 
 def check_entries(cloud: Floats, metric: Any) -> None:
     precomputed = metric == "precomputed"
-    faulty = np.isnan(cloud) if precomputed else ~np.isfinite(cloud)
-    if faulty.any():
-        point = faulty.any(axis=1).argmax()
-        raise ValueError(
-            f"point {point} holds NaN or infinity. Remove the point, or fill it in."
-        )
-    if not precomputed and np.abs(cloud).max(initial=0) > 1e150:
-        raise ValueError("its coordinates are too large to square. Rescale them.")
+    if not np.abs(cloud).max(initial=0) <= _LARGEST_COORDINATE:
+        faulty = np.isnan(cloud) if precomputed else ~np.isfinite(cloud)
+        if faulty.any():
+            point = faulty.any(axis=1).argmax()
+            raise ValueError(
+                f"point {point} holds NaN or infinity. Remove the point, or fill it in."
+            )
+        if not precomputed:
+            raise ValueError("its coordinates are too large to square. Rescale them.")
     if precomputed and cloud.size > 0:
         _check_distance_matrix(cloud)
 
@@ -110,18 +112,19 @@ def rips_bytes(
             np.mean(_distances_from(cloud, i, metric) <= threshold) for i in sampled
         ]
         degrees = [int(share * n_points) for share in shares]
-    # Each simplex of dimension d is counted at its d + 1 vertices.
-    simplices = sum(
-        n_points * comb(degree, d) // (d + 1)
+    # Each simplex of dimension d is counted at its d + 1 vertices. Edge collapse and
+    # Ripser's shortcuts spare most of those above dimension 1.
+    simplex_bytes = sum(
+        (80 if d == 1 else 8) * n_points * comb(degree, d) // (d + 1)
         for degree in degrees
         for d in range(1, min(max(dimension, 1), degree) + 1)
     ) // len(degrees)
     sparse = metric == "euclidean" and threshold < np.inf
-    return 48 * simplices + (0 if sparse else 16 * n_points**2)
+    return simplex_bytes + (0 if sparse else 16 * n_points**2)
 
 
 def alpha_bytes(n_points: int, n_coordinates: int) -> int:
     """Estimate the memory for the Delaunay complex of points in general position."""
     dimension = min(n_coordinates, n_points - 1, 64)
     typical = n_points * 6 ** max(dimension - 1, 1)
-    return 120 * min(typical, sum(comb(n_points, d + 1) for d in range(dimension + 1)))
+    return 180 * min(typical, sum(comb(n_points, d + 1) for d in range(dimension + 1)))

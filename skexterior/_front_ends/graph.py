@@ -86,7 +86,6 @@ class GraphPersistence(FrontEnd):
 
     _noun = "graph"
     _prefer = "processes"  # most of the time is spent holding the GIL
-    _samples_a_task = 64
 
     def __init__(
         self,
@@ -242,7 +241,12 @@ class GraphPersistence(FrontEnd):
         filtrations = [
             f._replace(function=None) for f in parse_filtrations(self.filtrations)
         ]
-        return partial(_diagrams, filtrations, self.labels_, self.sites_)
+        return partial(
+            each_sample, partial(_diagrams, filtrations, self.labels_, self.sites_)
+        )
+
+    def _share_of_task(self, sample: Graph) -> float:
+        return (sample.n_nodes + 1) / 2000
 
 
 def _vocabulary(setting: Any, found: Iterable[Any]) -> list[Any]:

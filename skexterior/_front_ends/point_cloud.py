@@ -1,7 +1,9 @@
 """Persistence diagrams of point clouds, computed by GUDHI."""
 
 import math
+import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -62,7 +64,6 @@ class PointCloudPersistence(FrontEnd):
 
     _noun = "point cloud"
     _prefer = "threads"  # GUDHI releases the GIL
-    _samples_a_task = 1
 
     def __init__(
         self,
@@ -124,9 +125,9 @@ class PointCloudPersistence(FrontEnd):
         return [name_of(dimension) for dimension in self._dimensions()]
 
     def _read(self, samples: list[Any]) -> list[Floats]:
-        return each_sample(self._read_cloud, samples)
+        return each_sample(partial(self._read_cloud, max(self._dimensions())), samples)
 
-    def _read_cloud(self, sample: Any) -> Floats:
+    def _read_cloud(self, top: int, sample: Any) -> Floats:
         cloud = cloud_geometry.read_cloud(sample, self.metric)
         cloud_geometry.check_entries(cloud, self.metric)
         n_points = min(len(cloud), self.max_points or len(cloud))
@@ -134,7 +135,6 @@ class PointCloudPersistence(FrontEnd):
             needed = cloud_geometry.alpha_bytes(n_points, cloud.shape[1])
             remedy = "project to fewer coordinates, use complex='rips'"
         else:
-            top = max(self._dimensions())
             needed = cloud_geometry.rips_bytes(
                 cloud, n_points, self.metric, np.inf, top
             )
@@ -154,56 +154,61 @@ class PointCloudPersistence(FrontEnd):
     def _solver(self) -> Solver:
         return self._diagrams
 
-    def _diagrams(self, cloud: Floats) -> list[Floats]:
+    def _share_of_task(self, sample: Floats) -> float:
+        return (len(sample) + 1) ** 2 / 100_000
+
+    def _diagrams(self, clouds: list[Floats], first: int) -> list[list[Floats]]:
+        inputs = each_sample(self._gudhi_input, clouds, first)
+        # GUDHI's estimators would obey the user's settings: wrap their lists in a
+        # frame, and send Dask a method that it cannot unpickle.
+        with config_context(transform_output="default"), parallel_config("sequential"):
+            found = iter(
+                self._gudhi_estimator().fit_transform([x for x in inputs if len(x) > 1])
+            )
         dimensions = self._dimensions()
+        rows = []
+        for cloud in inputs:
+            if len(cloud) > 1:
+                diagrams = next(found)
+            else:
+                diagrams = [
+                    [(0, np.inf)] * len(cloud) if d == 0 else [] for d in dimensions
+                ]
+            rows.append([_cut_off(diagram, self.threshold) for diagram in diagrams])
+        return rows
+
+    def _gudhi_input(self, cloud: Floats) -> Floats:
         if self.max_points is not None and len(cloud) > self.max_points:
             cloud = cloud_geometry.farthest_points(cloud, self.max_points, self.metric)
-        found = {0: np.array([[0, np.inf]])} if len(cloud) == 1 else {}
-        # A class of dimension d needs d + 2 points.
-        if possible := [d for d in dimensions if d + 2 <= len(cloud)]:
-            compute = self._alpha if self.complex == "alpha" else self._rips
-            # GUDHI's own estimators would obey the user's settings: wrap their lists
-            # in a frame, and send Dask a method that it cannot unpickle.
-            with (
-                config_context(transform_output="default"),
-                parallel_config("sequential"),
-            ):
-                found = dict(zip(possible, compute(cloud, possible), strict=True))
-        return [_cut_off(found.get(d, []), self.threshold) for d in dimensions]
+        if self.metric == "euclidean" or len(cloud) < 2:
+            return cloud
+        return cloud_geometry.distance_matrix(cloud, self.metric)
 
-    def _alpha(self, cloud: Floats, dimensions: list[int]) -> list[Floats]:
+    def _gudhi_estimator(self) -> Any:
         from gudhi.sklearn.cech_persistence import CechPersistence
-
-        # Delaunay-Cech has the diagrams of alpha. GUDHI's threshold is left unset, as
-        # it is compared with squared radii and saves no time.
-        cech = CechPersistence(
-            dimensions, homology_coeff_field=self.homology_coeff_field
-        )
-        return cech.fit_transform([cloud])[0]
-
-    def _rips(self, cloud: Floats, dimensions: list[int]) -> list[Floats]:
         from gudhi.sklearn.rips_persistence import RipsPersistence
 
-        input_type, threshold = "point cloud", float(self.threshold)
-        if self.metric != "euclidean" or threshold == np.inf:
-            input_type, cloud = (
-                "full distance matrix",
-                cloud_geometry.distance_matrix(cloud, self.metric),
+        dimensions, field = list(self._dimensions()), self.homology_coeff_field
+        if self.complex == "alpha":
+            # Delaunay-Cech has the diagrams of alpha. GUDHI's threshold is left unset,
+            # as it is compared with squared radii and saves no time.
+            return CechPersistence(dimensions, homology_coeff_field=field)
+        if self.metric == "euclidean":
+            return RipsPersistence(
+                dimensions, self.threshold, homology_coeff_field=field
             )
-            if cloud.max() == np.inf:  # such pairs are never joined
-                threshold = min(threshold, cloud[cloud < np.inf].max())
-        rips = RipsPersistence(
-            dimensions,
-            threshold,
-            input_type,
-            homology_coeff_field=self.homology_coeff_field,
+        finite = min(
+            self.threshold, sys.float_info.max
+        )  # infinite distances never join
+        return RipsPersistence(
+            dimensions, finite, "full distance matrix", homology_coeff_field=field
         )
-        return rips.fit_transform([cloud])[0]
 
 
 def _cut_off(diagram: Any, threshold: float) -> Floats:
-    """Give the bars of positive length of the filtration that ends at `threshold`."""
-    bars = np.array(diagram, dtype=np.float64).reshape(-1, 2)
-    bars = bars[(bars[:, 0] < bars[:, 1]) & (bars[:, 0] <= threshold)]
-    bars[bars[:, 1] > threshold, 1] = np.inf
+    """Give the bars of the filtration that ends at `threshold`."""
+    bars = np.asarray(diagram, dtype=np.float64).reshape(-1, 2)
+    if threshold < np.inf:
+        bars = bars[bars[:, 0] <= threshold]
+        bars[bars[:, 1] > threshold, 1] = np.inf
     return bars

@@ -104,6 +104,19 @@ def test_degenerate_clouds(complex, scale, threshold, cloud, h0, h1):
     assert_same(diagrams_of(cloud, complex, (0, 1, 2), threshold=threshold), expected)
 
 
+@pytest.mark.parametrize(
+    "settings", [{}, {"complex": "alpha"}, {"metric": "cityblock"}]
+)
+def test_tiny_clouds_keep_their_place_in_a_batch(settings):
+    X = [[[0]], [[0], [1]], [], [[0], [1], [5]], [[7]]]
+    sizes = (
+        PointCloudPersistence(homology_dimensions=(3, 0), **settings)
+        .transform(X)
+        .map(len)
+    )
+    assert sizes.to_dict("list") == {"H3": [0] * 5, "H0": [1, 2, 0, 3, 1]}
+
+
 def test_threshold_is_inclusive_and_may_leave_no_edge():
     assert_same(
         diagrams_of(SQUARE, threshold=2), [[[0, 2]] * 3 + [[0, INF]], [[2, INF]]]
