@@ -33,7 +33,8 @@ DOUBLING = (1, 2, 4, 8, 16, 32, 64, 128)
 METHODS = {
     "TopKExteriorVectorizer": (
         TopKExteriorVectorizer(),
-        {"k": [1, 2], "layers": [(1,), DOUBLING], "windows": [None, 6, 12]},
+        # Narrowed on other orbits, those of random_state=1.
+        {"k": [1, 2], "layers": [DOUBLING[:4], DOUBLING], "windows": [3, 4, 6]},
     ),
     "PersistenceLengths": (
         PersistenceLengths(10),

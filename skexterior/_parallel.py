@@ -1,5 +1,6 @@
 """Cutting a batch into chunks, and running them on joblib's active back end."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
@@ -17,17 +18,18 @@ _Result = TypeVar("_Result")
 def split_by_cost(
     costs: NDArray[Any], max_cost: float, n_jobs: int | None = 1
 ) -> list[slice]:
-    """Cut samples into runs of about `max_cost`, at least one for each worker.
+    """Cut samples into even runs of up to about `max_cost`, as many for each worker.
 
     A sample that costs more stands alone, so that it is never copied with others.
     """
     if len(costs) == 0:
         return []
     spent = np.cumsum(costs)
-    max_cost = min(max_cost, spent[-1] / effective_n_jobs(n_jobs))
-    if spent[-1] <= max_cost:
+    n_workers = effective_n_jobs(n_jobs)
+    n_runs = n_workers * math.ceil(spent[-1] / max_cost / n_workers)
+    if n_runs == 1:
         return [slice(0, len(costs))]
-    run = np.floor((spent - costs) / max_cost)
+    run = np.floor((spent - costs) / spent[-1] * n_runs)
     starts = np.flatnonzero((run[1:] != run[:-1]) | (costs[1:] > max_cost)) + 1
     return [slice(*ends) for ends in pairwise([0, *starts.tolist(), len(costs)])]
 

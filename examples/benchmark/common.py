@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+_TURN = 0.05  # seconds
+
 
 def paper_bars(n: int, mean_length: float, seed: int = 0) -> np.ndarray:
     """Draw as the paper does: uniform births, exponential lengths, cut at 1."""
@@ -21,13 +23,18 @@ def paper_batch(n_diagrams: int, n_bars: int, mean_length: float) -> list[np.nda
 
 
 def best_times(*calls: Callable[[], Any], rounds: int = 15) -> list[float]:
-    """Give each call's best time in seconds. They take turns, to share any noise."""
-    times = np.empty((rounds, len(calls)))
-    for turn, which in np.ndindex(times.shape):
-        start = time.perf_counter()
-        calls[which]()
-        times[turn, which] = time.perf_counter() - start
-    return times.min(axis=0).tolist()
+    """Give each call's best time in seconds.
+
+    They take turns, to share any noise. A quick call is repeated within its turn, so
+    that it is not timed on caches and an allocator that the other has disturbed.
+    """
+    best = [np.inf] * len(calls)
+    for _, which in np.ndindex(rounds, len(calls)):
+        turn_start = time.perf_counter()
+        while (start := time.perf_counter()) < turn_start + _TURN:
+            calls[which]()
+            best[which] = min(best[which], time.perf_counter() - start)
+    return best
 
 
 def row(*cells: object) -> None:

@@ -72,9 +72,7 @@ def paper() -> None:
         ]
         for baseline in calls[1:]:
             assert_array_equal(calls[0](), baseline())
-        # Each runs three times in a row, so that none is timed on another's caches.
-        times = best_times(*(call for call in calls for _ in range(3)), rounds=10)
-        ours, *theirs = np.reshape(times, (3, 3)).min(axis=1)
+        ours, *theirs = best_times(*calls)
         cells = [
             cell for t in theirs for cell in (figure(1e3 * t), f"{figure(t / ours)}x")
         ]
@@ -174,12 +172,14 @@ def _batches() -> None:
         transform(medium),
         rounds=40,
     )
+    windowed = transform(medium, windows=6)
     race(
-        "The same, one thread, 6 windows",
-        transform(medium, windows=6),
-        "no windows",
-        transform(medium),
+        "The same, 6 windows, `n_jobs=2`",
+        transform(medium, windows=6, n_jobs=2),
+        "`n_jobs=1`",
+        windowed,
     )
+    race("The same, 6 windows, one thread", windowed, "no windows", transform(medium))
 
 
 def _reading() -> None:

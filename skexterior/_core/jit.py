@@ -22,7 +22,7 @@ _CHECKSUM = zlib.crc32(b"".join(path.read_bytes() for path in _SOURCES))
 
 # Compiled code works in arrays that the caller allocates. That lets Numba's runtime be
 # switched off, whose reference counts would dominate on small diagrams.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -37,4 +37,4 @@ def kernel(function: _Function) -> _Function:
 
 def subroutine(function: _Function) -> _Function:
     """Let kernels call `function`. It compiles faster than a kernel of its own."""
-    return register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return register_jitable(**_OPTIONS)(function)
