@@ -1,8 +1,9 @@
 """Cutting a batch into chunks, and running them on joblib's active back end."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -47,9 +48,25 @@ def run_tasks(
         yield from (function(*task) for task in tasks)
     elif type(backend) is ThreadingBackend:
         # joblib polls for results every 10 ms, as long as a large batch takes in all.
-        with ThreadPoolExecutor(n_workers) as pool:
-            yield from pool.map(lambda task: function(*task), tasks)
+        yield from _run_in_threads(function, tasks, n_workers)
     else:
         return_as = "generator" if backend.supports_return_generator else "list"
         parallel = Parallel(n_workers, prefer=prefer, return_as=return_as)
         yield from parallel(delayed(function)(*task) for task in tasks)
+
+
+def _run_in_threads(
+    function: Callable[..., _Result], tasks: Sequence[tuple[Any, ...]], n_workers: int
+) -> Iterator[_Result]:
+    """Queue only a few tasks ahead, so that an error or Ctrl-C ends the batch."""
+    pool = ThreadPoolExecutor(n_workers)
+    queued: deque[Future[_Result]] = deque()
+    try:
+        for task in tasks:
+            queued.append(pool.submit(function, *task))
+            if len(queued) > 16 * n_workers:
+                yield queued.popleft().result()
+        while queued:
+            yield queued.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-_TURN = 0.05  # seconds
+_TURN = 0.02  # seconds
 
 
 def paper_bars(n: int, mean_length: float, seed: int = 0) -> np.ndarray:

@@ -20,9 +20,11 @@ bars = np.arange(20.0).reshape(10, 2)
 frozen = np.frombuffer(bars.tobytes()).reshape(10, 2)
 layouts = bars, frozen, bars[::2], bars.copy("F")
 for given in *layouts, bars.astype("f4"), bars.astype(int):
-    top_k_lengths(given, 100, 20)
+    top_k_lengths(given, 100, 3)
     TopKExteriorVectorizer(windows=2).fit_transform([given])
-print(middle - start, time.perf_counter() - middle)
+end = time.perf_counter()
+top_k_lengths(bars, 100, 128)
+print(middle - start, end - middle, time.perf_counter() - end)
 """
 LONG_BATCH = """
 import sys
@@ -59,13 +61,12 @@ def measure() -> None:
             subprocess.check_output([sys.executable, "-c", FIRST_USE], env=env)
             for _ in range(4)
         ]
-    (_, first), *later = [tuple(map(float, run.split())) for run in runs]
+    first, *later = [list(map(float, run.split())) for run in runs]
     header("Event", "Seconds")
-    row("Importing scikit-learn", figure(min(base for base, _ in later)))
-    row(
-        "Then import and first use, compiling for six dtypes and layouts", figure(first)
-    )
-    row("The same in a later process", figure(min(ours for _, ours in later)))
+    row("Importing scikit-learn", figure(min(run[0] for run in later)))
+    row("Then import and first use, in six dtypes and layouts", figure(first[1]))
+    row("Then first use of a layer above 16", figure(first[2]))
+    row("Both in a later process", figure(min(sum(run[1:]) for run in later)))
     for n_jobs in (1, 2):
         row(
             f"Ctrl-C stops a batch of 10^10 bars, `n_jobs={n_jobs}`",

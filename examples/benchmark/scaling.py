@@ -56,7 +56,7 @@ def sweep(picture: Path) -> None:
     times = {}
     for name in inputs[0]:
         grid = [
-            best_times(partial(top_k_lengths, of_size[name], k, layer), rounds=1)
+            best_times(partial(top_k_lengths, of_size[name], k, layer), rounds=3)
             for of_size, k, layer in product(inputs, KS, LAYERS)
         ]
         t = times[name] = np.reshape(grid, (len(SIZES), len(KS), len(LAYERS)))

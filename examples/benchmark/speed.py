@@ -2,6 +2,7 @@
 
 import heapq
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -172,6 +173,15 @@ def _batches() -> None:
         transform(medium),
         rounds=40,
     )
+    halves = np.random.default_rng(0).random((2, 200_000))
+    with ThreadPoolExecutor(2) as pool:
+        race(
+            "Control: `np.sort` of two arrays in two threads",
+            lambda: list(pool.map(np.sort, halves)),
+            "one thread",
+            lambda: list(map(np.sort, halves)),
+            rounds=40,
+        )
     windowed = transform(medium, windows=6)
     race(
         "The same, 6 windows, `n_jobs=2`",

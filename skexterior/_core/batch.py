@@ -12,7 +12,7 @@ from .best_first import Search, best_first, order_by_death
 from .jit import Floats, Ints, kernel, subroutine
 from .scan import Records, as_records, gather
 from .sort import FEW, SortSpace, sort_pairs
-from .sweep import Sweep, skip_ranks, sweep_few, sweep_many
+from .sweep import Sweep, sweep_layer
 from .windows import window_bounds
 
 MAX_BARS = 2**31 - 1
@@ -27,9 +27,6 @@ class _Workspace(NamedTuple):
     birth: Floats
     death: Floats
     sort: SortSpace
-    sweep: Sweep
-    search: Search
-    last_swept_layer: int
 
 
 def batch_top_k(
@@ -40,23 +37,23 @@ def batch_top_k(
     Diagram `d` is ``bars[offsets[d]:offsets[d + 1]]``, with no NaN and no reversed
     bar. Each row of `windows` is a (low, high) to which the bars are clipped.
     """
-    n_bars = int((offsets[1:] - offsets[:-1]).max(initial=0))
-    sweep_space = Sweep.allocate(n_bars, k)
-    n_searched = n_bars if layers.max() > _LAST_SWEPT_LAYER else 0
-    work = _Workspace(
-        birth=np.empty(n_bars),
-        death=np.empty(n_bars),
-        sort=SortSpace.allocate(max(n_bars, len(sweep_space.pool_key))),
-        sweep=sweep_space,
-        # The kernels take turns, so the heap can lie where the sweep peels.
-        search=Search.allocate(
-            sweep_space.birth[:n_searched], sweep_space.death[:n_searched]
-        ),
-        last_swept_layer=_LAST_SWEPT_LAYER,
-    )
     out = np.empty((len(offsets) - 1, len(windows), len(layers), k))
+    swept = [layer <= _LAST_SWEPT_LAYER for layer in layers.tolist()]
+    if any(swept) and not all(swept):
+        for part in (np.array(swept), ~np.array(swept)):
+            out[:, :, part] = batch_top_k(bars, offsets, windows, layers[part], k)
+        return out
+
+    # Numba leaves out the kernel whose space is None, until a layer needs it.
+    n_bars = int((offsets[1:] - offsets[:-1]).max(initial=0))
+    sweep = Sweep.allocate(n_bars, k) if swept[0] else None
+    search = None if swept[0] else Search.allocate(n_bars)
+    n_sorted = max(n_bars, len(sweep.pool_key) if sweep else 0)
+    work = _Workspace(np.empty(n_bars), np.empty(n_bars), SortSpace.allocate(n_sorted))
     n_wanted = max(_bars_wanted(layer, k) for layer in layers.tolist())
-    _solve_batch(as_records(bars), offsets, windows, layers, n_wanted, out, work)
+    _solve_batch(
+        as_records(bars), offsets, windows, layers, n_wanted, out, work, sweep, search
+    )
     return out
 
 
@@ -81,18 +78,33 @@ def _solve_batch(
     n_wanted: int,
     out: Floats,
     work: _Workspace,
+    sweep: Sweep | None,
+    search: Search | None,
 ) -> None:
     for d in range(len(offsets) - 1):
         diagram = bars[offsets[d] : offsets[d + 1]]
         for w in range(len(windows)):
-            low, high = windows[w, 0], windows[w, 1]
+            low, high, tops = windows[w, 0], windows[w, 1], out[d, w]
             cut = _guess_cut(diagram, low, high, n_wanted, work)
             while True:
                 n = gather(diagram, low, high, cut, work.birth, work.death)
-                weakest = _solve(n, layers, out[d, w], work)
-                if max(weakest, _SHORTEST) >= cut:
+                birth, death = work.birth[:n], work.death[:n]
+                sort_pairs(birth, death, work.sort)
+                if search is not None:
+                    order_by_death(death, search, work.sort)
+                weakest = np.inf
+                for i in range(len(layers)):
+                    layer, top = layers[i], tops[i]
+                    for place in range(len(top)):
+                        top[place] = 0
+                    if search is not None:
+                        best_first(birth, death, layer, top, search)
+                    if sweep is not None:
+                        sweep_layer(birth, death, layer, top, sweep, work.sort)
+                    weakest = min(weakest, max(top[-1], _SHORTEST))
+                if weakest >= cut:
                     break
-                cut = max(weakest, _SHORTEST)
+                cut = weakest
 
 
 @subroutine
@@ -110,27 +122,3 @@ def _guess_cut(
         sample[i] = -length if length > _SHORTEST else -_SHORTEST
     sort_pairs(sample, work.death[:n_sampled], work.sort)
     return -sample[min(n_wanted * n_sampled // len(bars) + 3, n_sampled - 1)]
-
-
-@subroutine
-def _solve(n: int, layers: Ints, out: Floats, work: _Workspace) -> float:
-    """Solve every layer on the `n` gathered bars; return the shortest K-th length."""
-    birth, death = work.birth[:n], work.death[:n]
-    sort_pairs(birth, death, work.sort)
-    if len(work.search.position) > 0:
-        order_by_death(death, work.search, work.sort)
-    weakest = np.inf
-    for i in range(len(layers)):
-        layer, top = layers[i], out[i]
-        for place in range(len(top)):
-            top[place] = 0
-        if layer > work.last_swept_layer:
-            best_first(birth, death, layer, top, work.search)
-        else:
-            starts, ends = skip_ranks(birth, death, layer, work.sweep)
-            if len(top) <= FEW:
-                sweep_few(starts, ends, layer, top, work.sweep)
-            else:
-                sweep_many(starts, ends, layer, top, work.sweep, work.sort)
-        weakest = min(weakest, top[-1])
-    return weakest

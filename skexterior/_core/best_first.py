@@ -24,15 +24,13 @@ class Search(NamedTuple):
     heap_anchor: Floats  # floats, because both heap arrays first serve the sort
 
     @classmethod
-    def allocate(cls, heap_length: Floats, heap_anchor: Floats) -> "Search":
-        """Make room for as many bars as the given scratch arrays hold."""
-        n_bars = len(heap_length)
+    def allocate(cls, n_bars: int) -> "Search":
         return cls(
             earliest=np.empty(2 << n_bars.bit_length(), np.int32),
             position=np.empty(n_bars, np.int32),
             rank=np.empty(n_bars, np.int32),
-            heap_length=heap_length,
-            heap_anchor=heap_anchor,
+            heap_length=np.empty(n_bars),
+            heap_anchor=np.empty(n_bars),
         )
 
 

@@ -21,7 +21,7 @@ class _Groups:
         self.layer = layer
         self.rows = rows[np.argsort(bars[rows, 0])]
         self.birth, self.death = bars[self.rows, 0], bars[self.rows, 1]
-        self.search = Search.allocate(np.empty(len(rows)), np.empty(len(rows)))
+        self.search = Search.allocate(len(rows))
         space = SortSpace.allocate(len(rows))
         self.heap_size = open_search(self.birth, self.death, layer, self.search, space)
 

@@ -97,17 +97,7 @@ def _prune(pooled: int, k: int, floor: float, work: Sweep) -> tuple[int, float]:
 
 
 @subroutine
-def skip_ranks(
-    birth: Floats, death: Floats, layer: int, work: Sweep
-) -> tuple[Floats, Floats]:
-    """Peel up to rank ``layer - 1``, where the layer's groups and both sweeps start."""
-    for _ in range(layer - 1):
-        birth, death = _peel(birth, death, 0.0, work.birth, work.death)
-    return birth, death
-
-
-@subroutine
-def sweep_few(
+def _sweep_few(
     birth: Floats, death: Floats, layer: int, out: Floats, work: Sweep
 ) -> None:
     """Insert the longest lengths into `out`, which is short and starts as zeros."""
@@ -128,7 +118,7 @@ def sweep_few(
 
 
 @subroutine
-def sweep_many(
+def _sweep_many(
     birth: Floats, death: Floats, layer: int, out: Floats, work: Sweep, space: SortSpace
 ) -> None:
     """Write the longest lengths to the front of `out`, sorting them in bulk."""
@@ -155,3 +145,16 @@ def sweep_many(
         for _ in range(min(int(work.pool_size[group]), k - filled)):
             out[np.uint64(filled)] = -work.pool_key[group]
             filled += 1
+
+
+@subroutine
+def sweep_layer(
+    birth: Floats, death: Floats, layer: int, out: Floats, work: Sweep, space: SortSpace
+) -> None:
+    """Write the longest lengths of the layer to `out`, which starts as zeros."""
+    for _ in range(layer - 1):  # the layer's groups start at this rank
+        birth, death = _peel(birth, death, 0.0, work.birth, work.death)
+    if len(out) <= FEW:
+        _sweep_few(birth, death, layer, out, work)
+    else:
+        _sweep_many(birth, death, layer, out, work, space)

@@ -109,7 +109,7 @@ def test_huge_multiplicities_of_nested_bars(layer):
     assert count_intervals(np.c_[-radius, radius], layer) == comb(n, layer)
 
 
-def test_layers_of_both_kernels_share_a_workspace(rng):
+def test_layers_of_both_kernels_keep_their_order(rng):
     bars = random_bars(rng, 22, 5)
     layers = (18, 2, 20, 3)
     expected = np.hstack([brute_top_k(bars, 50, layer) for layer in layers])
