@@ -8,6 +8,7 @@ more active half of the molecules from the rest.
 """
 
 import argparse
+import codecs
 import io
 from pathlib import Path
 
@@ -38,8 +39,12 @@ def load_chembl_series() -> tuple[pd.Series, np.ndarray]:
 
 
 def load_csv(args: argparse.Namespace) -> tuple[pd.Series, np.ndarray]:
+    data = args.csv.read_bytes()
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text = args.csv.read_text(args.encoding)
+        text = "\n".join(
+            data.decode("utf-16" if is_utf16 else args.encoding).splitlines()
+        )
     except UnicodeError:
         raise ValueError(
             f"{args.csv} is not {args.encoding} text. Give --encoding."

@@ -1,6 +1,6 @@
 """Exact, 2-Lipschitz Top-K exterior-power vectors of persistence diagrams."""
 
-from . import datasets, io, plotting
+from . import datasets, io, plotting  # noqa: F401  (not in __all__: `io` would shadow)
 from ._front_ends.graph import GraphPersistence
 from ._front_ends.point_cloud import PointCloudPersistence
 from ._functions import (
@@ -19,11 +19,8 @@ __all__ = [
     "PointCloudPersistence",
     "TopKExteriorVectorizer",
     "count_intervals",
-    "datasets",
     "exterior_barcode",
-    "io",
     "iter_intervals",
-    "plotting",
     "top_k_intervals",
     "top_k_lengths",
 ]

@@ -42,7 +42,7 @@ def write_csv(path, header, rows=MOLECULES, **options):
 
 
 def test_classify_molecules_on_a_users_csv(run, tmp_path):
-    write_csv(tmp_path / "own.csv", "SMILES,Active", encoding="utf-8-sig")
+    write_csv(tmp_path / "own.csv", "SMILES,Active", encoding="utf-16")
     printed = run("classify_molecules", "--csv own.csv --label active --jobs 1")
     assert "skexterior 1.000" in printed
     assert "ECFP4      1.000" in printed

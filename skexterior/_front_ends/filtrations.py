@@ -1,7 +1,7 @@
 """Vertex functions: how they are written, named and computed."""
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from .._core.jit import Floats
 from .._validation import is_sequence
-from .graph_formats import Graph
+from .graph_formats import Graph, read_attribute
 
 Site = tuple[Hashable, int]
 
@@ -24,7 +24,7 @@ class Filtration(NamedTuple):
     kind: str
     name: str
     time: float = 0.0
-    function: Callable[[Any], Any] | None = None
+    function: Callable[[Any], Any] | None = None  # applied to the sample as given
 
     @property
     def is_dense(self) -> bool:
@@ -60,7 +60,8 @@ def _parse(entry: Any, position: int) -> Filtration:
     if kind in ("degree", "eccentricity") and not argument:
         return Filtration(kind, kind)
     if kind == "attribute" and argument:
-        return Filtration(kind, f"attribute_{argument}")
+        read = partial(read_attribute, name=argument)
+        return Filtration(kind, f"attribute_{argument}", function=read)
     try:
         if kind in _TIMED and 0 < (time := float(argument)) < np.inf:
             return Filtration(kind, f"{kind.removeprefix('site_')}{time:g}", time)

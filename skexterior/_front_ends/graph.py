@@ -1,6 +1,5 @@
 """Extended persistence diagrams of graphs and molecules, computed by GUDHI."""
 
-import math
 import warnings
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -8,7 +7,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from sklearn.utils import Tags
 
 from .._core.jit import Floats
@@ -24,7 +22,7 @@ from .filtrations import (
     degrees_of,
     parse_filtrations,
 )
-from .graph_formats import Graph, InvalidMolecule
+from .graph_formats import Graph, InvalidMolecule, check_node_values
 
 
 class GraphPersistence(FrontEnd):
@@ -155,17 +153,7 @@ class GraphPersistence(FrontEnd):
 
     def _read_graph(self, filtrations: list[Filtration], sample: Any) -> Graph | None:
         try:
-            if (
-                sample is None
-                or sample is pd.NA
-                or (isinstance(sample, float) and math.isnan(sample))
-            ):
-                raise InvalidMolecule(f"it is missing ({sample}).")
-            source = (
-                graph_formats.parse_smiles(sample)
-                if isinstance(sample, str)
-                else sample
-            )
+            source = graph_formats.parse(sample)
         except InvalidMolecule as error:
             if self.on_invalid == "empty":
                 return None
@@ -183,18 +171,10 @@ class GraphPersistence(FrontEnd):
                 " raise max_nodes."
             )
         graph = graph_formats.read_graph(source, self.label_key)
-        for kind, name, _, function in filtrations:
-            if function is not None or kind == "attribute":
-                values = (
-                    function(source)
-                    if function
-                    else graph_formats.read_attribute(
-                        source, name.removeprefix("attribute_")
-                    )
-                )
-                graph.values[name] = graph_formats.check_node_values(
-                    values, source, n_nodes, name
-                )
+        for filtration in filtrations:
+            if filtration.function is not None:
+                name, values = filtration.name, filtration.function(source)
+                graph.values[name] = check_node_values(values, source, n_nodes, name)
         return graph
 
     def _learn(self, samples: list[Graph]) -> None:
@@ -237,7 +217,7 @@ class GraphPersistence(FrontEnd):
         ]
 
     def _solver(self) -> Solver:
-        # Callables have run already, so workers need not be able to import them.
+        # Callables have been applied, so workers need not be able to import them.
         filtrations = [
             f._replace(function=None) for f in parse_filtrations(self.filtrations)
         ]

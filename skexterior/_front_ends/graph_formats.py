@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from .._core.jit import Floats, Ints
@@ -50,7 +51,14 @@ def _is_networkx(value: Any) -> bool:
     return _is_instance(value, "networkx", "Graph")
 
 
-def parse_smiles(text: str) -> Any:
+def parse(sample: Any) -> Any:
+    """Turn SMILES into a molecule, and pass any other graph on."""
+    if pd.api.types.is_scalar(sample) and pd.isna(sample):
+        raise InvalidMolecule(f"it is missing ({sample}).")
+    return _parse_smiles(sample) if isinstance(sample, str) else sample
+
+
+def _parse_smiles(text: str) -> Any:
     chem = import_optional("rdkit.Chem", "chem", "Reading SMILES")
     options = chem.SmilesParserParams()
     options.parseName = False  # or "CC O" would be ethane, named O

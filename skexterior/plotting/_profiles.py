@@ -1,0 +1,84 @@
+"""Top-K vectors by class."""
+
+import re
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ._common import MAX_TICKS, axes_or_new, literal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_profiles(
+    features: Any, y: Any, *, feature_names: Any = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Draw each class's median Top-K vector, with a band between the quartiles.
+
+    Parameters
+    ----------
+    features : array-like or DataFrame of shape (n_samples, n_features)
+        The vectorizer's output, or some of its columns.
+    y : array-like of shape (n_samples,)
+        The class of each sample.
+    feature_names : array-like of str, default=None
+        From ``get_feature_names_out()``; None takes a DataFrame's columns. They split
+        the picture into one profile for each diagram, window and layer.
+    ax : matplotlib Axes, default=None
+        Where to draw. None makes a new figure.
+
+    Returns
+    -------
+    ax : matplotlib Axes
+    """
+    values, classes = np.asarray(features, dtype=float), np.asarray(y)
+    if values.ndim != 2 or classes.shape != values.shape[:1] or values.size == 0:
+        raise ValueError(
+            f"features has shape {values.shape} and y has shape {classes.shape}. Give"
+            " one row of features and one class for each sample."
+        )
+    names = (
+        getattr(features, "columns", None) if feature_names is None else feature_names
+    )
+    if names is not None and len(names) != values.shape[1]:
+        raise ValueError(
+            f"There are {len(names)} feature_names for {values.shape[1]} columns. Give"
+            " one each."
+        )
+    blocks: dict[str, list[int]] = {}
+    for column in range(values.shape[1]):
+        block = "" if names is None else re.sub(r"(_top)?\d+$", "", str(names[column]))
+        blocks.setdefault(block, []).append(column)
+
+    ax = axes_or_new(ax)
+    codes, labels = pd.factorize(classes, sort=True, use_na_sentinel=False)
+    handles = []
+    for code in range(len(labels)):
+        lower, median, upper = np.quantile(
+            values[codes == code], [0.25, 0.5, 0.75], axis=0
+        )
+        for columns in blocks.values():
+            x = np.add(columns, 1)
+            ax.fill_between(
+                x, lower[columns], upper[columns], color=f"C{code}", alpha=0.2
+            )
+            (line,) = ax.plot(x, median[columns], ".-", color=f"C{code}", ms=4)
+        handles.append(line)
+    legend = ax.legend(handles, [" "] * len(labels), title="class")
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(literal(label))  # set late, or a leading "_" would hide it
+    if list(blocks) != [""]:
+        shown = list(blocks.items())[:: -(-len(blocks) // MAX_TICKS)]
+        centres = [np.mean(columns) + 1 for _, columns in shown]
+        ax.set_xticks(
+            centres,
+            [literal(block) for block, _ in shown],
+            rotation=90 * (len(shown) > 6),
+        )
+    ax.set(
+        xlabel="features, longest first in each block",
+        ylabel="length (median, quartiles)",
+    )
+    return ax
