@@ -12,7 +12,7 @@ from sklearn import config_context
 from sklearn.base import clone
 from sklearn.compose import make_column_transformer
 from sklearn.exceptions import NotFittedError
-from sklearn.linear_model import LogisticRegression
+from sklearn.linear_model import RidgeClassifier
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import FunctionTransformer
@@ -191,7 +191,7 @@ def test_grid_search_finds_the_layer_that_matters(rng):
         return np.r_[bars, [[0, 1], [0.5, 1.5] if overlapping else [2, 3]]]
 
     y = np.arange(40) % 2
-    pipeline = make_pipeline(TopKExteriorVectorizer(), LogisticRegression(C=100))
+    pipeline = make_pipeline(TopKExteriorVectorizer(), RidgeClassifier(alpha=0.01))
     grid = {
         "topkexteriorvectorizer__k": [1, 3],
         "topkexteriorvectorizer__layers": [1, (1, 2)],
