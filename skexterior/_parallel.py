@@ -16,6 +16,10 @@ from sklearn.utils.parallel import Parallel, delayed
 _Result = TypeVar("_Result")
 
 
+def _count_workers(n_jobs: int | None) -> int:
+    return 1 if n_jobs == 1 else effective_n_jobs(n_jobs)  # Dask would ignore the 1
+
+
 def split_by_cost(
     costs: NDArray[Any], max_cost: float, n_jobs: int | None = 1
 ) -> list[slice]:
@@ -26,7 +30,7 @@ def split_by_cost(
     if len(costs) == 0:
         return []
     spent = np.cumsum(costs)
-    n_workers = effective_n_jobs(n_jobs)
+    n_workers = _count_workers(n_jobs)
     n_runs = n_workers * math.ceil(spent[-1] / max_cost / n_workers)
     if n_runs == 1:
         return [slice(0, len(costs))]
@@ -42,9 +46,9 @@ def run_tasks(
     prefer: str,
 ) -> Iterator[_Result]:
     """Yield ``function(*task)`` for each task, in order."""
-    n_workers = effective_n_jobs(n_jobs)
+    n_workers = _count_workers(n_jobs)
     backend, _ = get_active_backend(prefer=prefer)
-    if 1 in (n_jobs, n_workers) or len(tasks) <= 1:  # Dask would ignore n_jobs=1
+    if n_workers == 1 or len(tasks) <= 1:
         yield from (function(*task) for task in tasks)
     elif type(backend) is ThreadingBackend:
         # joblib polls for results every 10 ms, as long as a large batch takes in all.

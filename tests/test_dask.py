@@ -8,6 +8,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import Pipeline
 
 from skexterior import GraphPersistence, PointCloudPersistence, TopKExteriorVectorizer
+from skexterior._parallel import split_by_cost
 from skexterior.datasets import make_orbits
 
 
@@ -73,3 +74,11 @@ def test_pipeline_and_grid_search_run_on_the_workers(client, front_end, X):
         on_workers(client, lambda: search.fit(X, y)).cv_results_["mean_test_score"],
         scores,
     )
+
+
+def test_one_job_stays_local_and_is_not_split_for_the_cluster(client):
+    before = tasks_done(client)
+    with joblib.parallel_config(backend="dask"):
+        assert split_by_cost(np.ones(8), 100, n_jobs=1) == [slice(0, 8)]
+        TopKExteriorVectorizer(n_jobs=1).fit_transform([[[[0, 1]], [[0, 2]]]] * 8)
+    assert_array_equal(tasks_done(client), before)
