@@ -191,7 +191,7 @@ class TopKExteriorVectorizer(TransformerMixin, BaseEstimator):
         H1_L2_top1      H1      2    1.0    5.0     4.0  (0, 1)
         H1_L2_top2      H1      2    3.0    6.0     3.0  (0, 2)
         """
-        batch = self._read_fitted(self._as_batch_of_one(sample))
+        batch = self._read_fitted(_as_batch_of_one(sample))
         if batch.n_samples != 1:
             raise ValueError(
                 f"explain takes one sample, got {batch.n_samples}. Select a row."
@@ -316,19 +316,6 @@ class TopKExteriorVectorizer(TransformerMixin, BaseEstimator):
             " fewer samples at a time",
         )
 
-    def _as_batch_of_one(self, sample: Any) -> Any:
-        """Wrap a sample, telling a row of a DataFrame from a table of bars."""
-        check_is_fitted(self)
-        if isinstance(sample, pd.Series):
-            return sample.to_frame().T
-        if (
-            is_frame(sample)
-            and sample.shape[0]
-            and is_sequence(sample[sample.columns[0]].to_list()[0])
-        ):
-            return sample
-        return [sample]
-
     def _read_fitted(self, X: Any) -> Batch:
         check_is_fitted(self)
         batch = read_batch(X, flip=self._bar_rules(None).flip)
@@ -379,6 +366,19 @@ class TopKExteriorVectorizer(TransformerMixin, BaseEstimator):
         for place, block in zip(places, blocks, strict=True):
             out[place] = block
         return out.reshape(batch.n_samples, np.prod(shape[1:]))
+
+
+def _as_batch_of_one(sample: Any) -> Any:
+    """Wrap a sample, telling a row of a DataFrame from a table of bars."""
+    if isinstance(sample, pd.Series):
+        return sample.to_frame().T
+    if (
+        is_frame(sample)
+        and sample.shape[0]
+        and is_sequence(sample[sample.columns[0]].to_list()[0])
+    ):
+        return sample
+    return [sample]
 
 
 def _vectorize_chunk(

@@ -20,10 +20,10 @@ from threadpoolctl import threadpool_limits
 
 def main() -> None:
     sections = {
-        "paper": lambda: speed.paper(),
-        "speed": lambda: speed.compare(),
+        "paper": speed.paper,
+        "speed": speed.compare,
         "scaling": lambda: scaling.sweep(args.out / "scaling.png"),
-        "process": lambda: process.measure(),
+        "process": process.measure,
         "front-ends": lambda: front_ends.compare(args.graphs),
     }
     parser = argparse.ArgumentParser(

@@ -12,26 +12,12 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.jit import Floats
-from .._intake.containers import list_samples, located
-from .._intake.names import describe
+from .._intake.containers import list_samples
 from .._parallel import run_tasks, split_by_cost
 from .._validation import check_choice, check_n_jobs, import_optional
 
 Solver = Callable[[list[Any], int], list[list[Floats]]]
 """From converted samples, and the number of the first, to the diagrams of each."""
-
-
-def each_sample(
-    function: Callable[[Any], Any], samples: Iterable[Any], first: int = 0
-) -> list[Any]:
-    """Map `function` over samples, naming the sample in any error about its input."""
-    results = []
-    for number, sample in enumerate(samples, first):
-        try:
-            results.append(function(sample))
-        except (TypeError, ValueError) as error:
-            raise located(error, describe(number)) from error
-    return results
 
 
 # scikit-learn's output wrapping is off, since polars has no column type for diagrams.

@@ -15,7 +15,7 @@ _SAMPLED_POINTS = 64
 
 
 def read_cloud(sample: Any, metric: Any) -> Floats:
-    """Give coordinates, or a square matrix whose entries are yet to be checked."""
+    """Give checked coordinates, or a checked distance matrix."""
     if issparse(sample):
         raise TypeError(
             "it is a sparse matrix. Make it dense; a missing distance is inf."
@@ -33,10 +33,11 @@ def read_cloud(sample: Any, metric: Any) -> Floats:
             f"it has shape {cloud.shape}, but a distance matrix is square. For "
             "coordinates, set another metric than 'precomputed'."
         )
+    _check_entries(cloud, metric)
     return cloud
 
 
-def check_entries(cloud: Floats, metric: Any) -> None:
+def _check_entries(cloud: Floats, metric: Any) -> None:
     precomputed = metric == "precomputed"
     if not np.abs(cloud).max(initial=0) <= _LARGEST_COORDINATE:
         faulty = np.isnan(cloud) if precomputed else ~np.isfinite(cloud)
@@ -47,7 +48,7 @@ def check_entries(cloud: Floats, metric: Any) -> None:
             )
         if not precomputed:
             raise ValueError("its coordinates are too large to square. Rescale them.")
-    if precomputed and cloud.size > 0:
+    if precomputed:
         _check_distance_matrix(cloud)
 
 

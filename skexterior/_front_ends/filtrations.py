@@ -115,9 +115,8 @@ class VertexFunctions:
         u, v = self.graph.edges.T
         laplacian[u, v] = laplacian[v, u] = -((degrees[u] * degrees[v]) ** -0.5)
         eigenvalues, vectors = np.linalg.eigh(laplacian)
-        eigenvalues[eigenvalues < 1e-13] = (
-            0  # or long times would blow up their rounding
-        )
+        # Long times would blow up the rounding in the eigenvalues that are 0.
+        eigenvalues[eigenvalues < 1e-13] = 0
         return eigenvalues, vectors
 
     def _eccentricity(self) -> Floats:

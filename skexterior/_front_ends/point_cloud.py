@@ -13,10 +13,11 @@ from sklearn import config_context
 from sklearn.utils import Tags
 
 from .._core.jit import Floats
+from .._intake.containers import each_sample
 from .._intake.names import name_of
 from .._validation import check_choice, check_integer, check_integers, check_real
 from . import cloud_geometry
-from .base import FrontEnd, Solver, each_sample
+from .base import FrontEnd, Solver
 
 _LARGEST_FIELD = 46337  # GUDHI's limit
 
@@ -48,7 +49,7 @@ class PointCloudPersistence(FrontEnd):
         at the first point.
     max_memory : float, default=8e9
         A cloud estimated to need more bytes is refused before any is computed. Each
-        of the `n_jobs` workers holds one cloud at a time.
+        of the `n_jobs` workers computes one cloud at a time.
     n_jobs : int, default=None
         The number of threads, or of workers of the active joblib back end.
     verbose : bool, default=False
@@ -129,7 +130,6 @@ class PointCloudPersistence(FrontEnd):
 
     def _read_cloud(self, top: int, sample: Any) -> Floats:
         cloud = cloud_geometry.read_cloud(sample, self.metric)
-        cloud_geometry.check_entries(cloud, self.metric)
         n_points = min(len(cloud), self.max_points or len(cloud))
         if self.complex == "alpha":
             needed = cloud_geometry.alpha_bytes(n_points, cloud.shape[1])
@@ -197,9 +197,8 @@ class PointCloudPersistence(FrontEnd):
             return RipsPersistence(
                 dimensions, self.threshold, homology_coeff_field=field
             )
-        finite = min(
-            self.threshold, sys.float_info.max
-        )  # infinite distances never join
+        # A finite threshold keeps infinite distances from ever joining.
+        finite = min(self.threshold, sys.float_info.max)
         return RipsPersistence(
             dimensions, finite, "full distance matrix", homology_coeff_field=field
         )

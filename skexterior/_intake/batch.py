@@ -1,14 +1,15 @@
 """A whole batch, arranged as one list of (n, 2) arrays for each diagram name."""
 
+from functools import partial
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core.jit import Floats
-from .containers import is_frame, list_samples, located
+from .containers import each_sample, is_frame, list_samples
 from .formats import NO_BARS, Diagrams, read_sample
-from .names import UNNAMED, describe, in_order, join, name_of
+from .names import UNNAMED, in_order, join, name_of
 
 Columns = dict[str, list[Floats]]
 
@@ -69,12 +70,8 @@ def _read_samples(
 ) -> Columns:
     if _are_plain(samples):
         return {prefix: samples}
-    read = []
-    for number, sample in enumerate(samples):
-        try:
-            read.append(read_sample(sample, flip=flip, stacked=stacked))
-        except (TypeError, ValueError) as error:
-            raise located(error, describe(number, prefix)) from None
+    read_one = partial(read_sample, flip=flip, stacked=stacked)
+    read = each_sample(read_one, samples, name=prefix)
     return {
         join(prefix, name): [diagrams.get(name, NO_BARS) for diagrams in read]
         for name in _collect_names(read)

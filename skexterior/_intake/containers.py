@@ -1,12 +1,13 @@
 """What holds the samples: lists, arrays, series and data frames."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
 
 from .._core.jit import Floats
+from .names import UNNAMED, describe
 
 
 def is_frame(value: Any) -> bool:
@@ -76,3 +77,19 @@ def located(error: Exception, place: str) -> Exception:
     """Give the error again with the place of the fault in front."""
     kind = TypeError if isinstance(error, TypeError) else ValueError
     return kind(f"{place}: {error}")
+
+
+def each_sample(
+    function: Callable[[Any], Any],
+    samples: Iterable[Any],
+    first: int = 0,
+    name: str = UNNAMED,
+) -> list[Any]:
+    """Map `function` over samples, naming the sample in any error about its input."""
+    results = []
+    for number, sample in enumerate(samples, first):
+        try:
+            results.append(function(sample))
+        except (TypeError, ValueError) as error:
+            raise located(error, describe(number, name)) from error
+    return results
