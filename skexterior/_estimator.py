@@ -1,6 +1,14 @@
-"""What keeps a fitted estimator the same, under `set_params` and in a pickle."""
+"""What keeps a fitted estimator the same, until a later `fit` succeeds.
+
+A `fit` works on a draft: an unfitted estimator with its own copy of the parameters. Its
+hooks set and read plain attributes, which the estimator takes over only at the end.
+"""
 
 import inspect
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from copy import deepcopy
+from functools import lru_cache
 from typing import Any, ClassVar, Self
 
 from sklearn.base import BaseEstimator
@@ -22,28 +30,64 @@ class FittedParameters(BaseEstimator):
             "max_output_size",
         }
     )
+    # What the last fit set. Attributes of a user's subclass are not ours to delete.
+    _learned: Sequence[str] = ()
 
-    def _remember_parameters(self) -> None:
-        self._fitted_parameters = {
-            name: list(value) if is_sequence(value) else value
+    @contextmanager
+    def _draft(self) -> Iterator[Self]:
+        """Give an unfitted copy to fit, and take over what it learned if that works."""
+        parameters = self._copy_parameters()
+        kept = {n: v for n, v in vars(self).items() if n not in self._learned}
+        unfitted = {n: v for n, v in kept.items() if not n.endswith("_")}
+        unfitted |= parameters | {"_fitted_parameters": parameters, "_learned": ()}
+        draft = self._with_state(unfitted)
+        yield draft
+        state = {n: v for n, v in vars(draft).items() if n not in parameters}
+        self.__dict__ = kept | state
+        self._fitted_parameters = parameters
+        self._learned = [name for name in state if name not in unfitted]
+
+    def _as_fitted(self) -> Self:
+        """Give a shallow copy with the parameters of the last `fit`, if any."""
+        return self._with_state(vars(self) | getattr(self, "_fitted_parameters", {}))
+
+    def _with_state(self, state: dict[str, Any]) -> Self:
+        estimator = object.__new__(type(self))
+        vars(estimator).update(state)
+        return estimator
+
+    def _copy_parameters(self) -> dict[str, Any]:
+        return {
+            name: _detached(value)
             for name, value in self.get_params(deep=False).items()
             if name not in self._live_parameters
         }
 
-    def _as_fitted(self) -> Self:
-        """Give a shallow copy with the parameters of the last `fit`, if any."""
-        fitted = object.__new__(type(self))
-        fitted.__dict__ = self.__dict__ | getattr(self, "_fitted_parameters", {})
-        return fitted
-
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Open an older pickle, which lacks later parameters and those of its fit."""
-        super().__setstate__(state)
-        for kind in type(self).__mro__:  # a user's subclass may hide parameters
-            signature = inspect.signature(kind.__init__)  # type: ignore[misc]
-            for name, parameter in signature.parameters.items():
-                if parameter.default is not parameter.empty:
-                    self.__dict__.setdefault(name, parameter.default)
-        is_fitted = any(name.endswith("_") for name in state)
-        if is_fitted and "_fitted_parameters" not in state:
-            self._remember_parameters()
+        super().__setstate__(_defaults(type(self)) | state)
+        is_current = "_learned" in state and len(state) == len(vars(self))
+        learned = [name for name in state if name.endswith("_")]
+        if not is_current and (learned or "_fitted_parameters" in state):
+            self._learned = state.get("_learned", learned)
+            self._fitted_parameters = self._as_fitted()._copy_parameters()
+
+
+def _detached(value: Any) -> Any:
+    """Copy what can be edited in place, but not callables or the labels inside it."""
+    if hasattr(value, "__array__"):
+        return deepcopy(value)
+    if is_sequence(value):
+        return (tuple if isinstance(value, tuple) else list)(map(_detached, value))
+    return value
+
+
+@lru_cache
+def _defaults(kind: type) -> dict[str, Any]:
+    """Give the defaults of a class, and of its bases, which a subclass may hide."""
+    return {
+        name: parameter.default
+        for base in reversed(kind.__mro__)
+        for name, parameter in inspect.signature(base.__init__).parameters.items()  # type: ignore[misc]
+        if parameter.default is not parameter.empty
+    }

@@ -1,8 +1,10 @@
 """The estimators as scikit-learn sees them."""
 
 import pickle
+import threading
 from functools import partial
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -19,6 +21,7 @@ from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils import estimator_checks
 
 from skexterior import (
+    CubicalPersistence,
     GraphPersistence,
     PointCloudPersistence,
     TopKExteriorVectorizer,
@@ -238,3 +241,100 @@ def test_feature_names_in_follow_the_last_fit():
     with pytest.raises(ValueError, match="input_features"):
         vectorizer.get_feature_names_out(["b"])
     assert not hasattr(vectorizer.fit([[]]), "feature_names_in_")
+
+
+def outputs(estimator, X):
+    return [np.asarray(cell).tolist() for cell in np.ravel(estimator.transform(X))]
+
+
+BARS = [[[0, 2], [1, 5]]]
+# Each refit fails late: after reading, or after something has been learned.
+FAILED_FITS = [
+    (CubicalPersistence(channel_axis=0), [np.eye(2)], {}, [np.eye(3), np.eye(4)]),
+    (GraphPersistence("heat:1"), ["CO"], {"labels": ["S"]}, ["CN"]),
+    (PointCloudPersistence(), CLOUDS, {"metric": lambda a, b: np.nan}, CLOUDS),
+    (TopKExteriorVectorizer(2), BARS, {"dtype": np.float32}, [[[0, 1e300]]]),
+    (TopKProfileVectorizer(), BARS, {}, [[[-1e308, np.inf], [1e308, 1.1e308]]]),
+]
+
+
+@pytest.mark.parametrize(("estimator", "X", "changes", "bad"), FAILED_FITS)
+def test_a_failed_fit_leaves_the_estimator_as_it_was(estimator, X, changes, bad):
+    fresh, fitted = clone(estimator), clone(estimator).fit(X)
+    expected = outputs(fitted, X)
+    for each in (fresh, fitted):
+        before = dict(vars(each.set_params(**changes)))
+        with pytest.raises((ValueError, UserWarning)):
+            each.fit_transform(bad)
+        assert vars(each).keys() == before.keys()
+        assert all(vars(each)[name] is value for name, value in before.items())
+    assert outputs(fitted, X) == expected
+
+
+def test_a_failed_first_fit_leaves_it_unfitted():
+    front_end = CubicalPersistence(channel_axis=0)
+    with pytest.raises(ValueError, match="channels"):
+        front_end.fit([np.eye(3), np.eye(4)])
+    with pytest.raises(NotFittedError):
+        front_end.transform([np.eye(3)])
+
+
+@pytest.mark.parametrize(
+    ("form", "edit"),
+    [
+        (np.array, lambda bounds: bounds.fill(3)),
+        (list, lambda bounds: bounds[0].insert(0, bounds[0].pop(0) - 2)),
+        (tuple, lambda bounds: bounds[0].insert(0, bounds[0].pop(0) - 2)),
+        (pd.DataFrame, lambda bounds: bounds.update(3 * bounds)),
+    ],
+)
+def test_editing_a_parameter_in_place_acts_at_the_next_fit(form, edit):
+    bounds = form([[0.0, 1.0], [0.0, 1.0]])
+    front_end = PointCloudPersistence("dtm", resolution=6, bounds=bounds).fit(CLOUDS)
+    expected = outputs(front_end, CLOUDS)
+    assert front_end.bounds is bounds
+    edit(bounds)
+    assert outputs(front_end, CLOUDS) == expected
+    assert outputs(front_end.fit(CLOUDS), CLOUDS) != expected
+
+
+@pytest.mark.parametrize("key", [("node", "kind"), object()])
+def test_any_hashable_is_a_label_key(key):
+    graph = nx.path_graph(3)
+    nx.set_node_attributes(graph, {0: "a", 1: "b", 2: "b"}, key)
+    front_end = GraphPersistence("heat:1", label_key=key)
+    expected = front_end.fit_transform([graph])
+    assert front_end.labels_ == ["b", "a"]
+    assert front_end.transform([graph]).equals(expected)
+
+
+def test_a_callable_parameter_is_not_copied():
+    class Locked:
+        def __init__(self):
+            self.lock, self.calls = threading.Lock(), 0
+
+        def __call__(self, graph):
+            self.calls += 1
+            return [0, 1]
+
+    function = Locked()
+    GraphPersistence([function]).fit(["CO"]).transform(["CO"])
+    assert function.calls == 2
+
+
+def test_a_fit_forgets_the_last_one_but_not_what_a_subclass_set():
+    class Counting(GraphPersistence):
+        def fit(self, X, y=None):
+            self.n_samples_ = len(X)
+            return super().fit(X)
+
+        def _learn(self, samples):
+            assert not {"labels_", "_several"} & set(vars(self))
+            if len(samples) > 1:
+                self._several = True
+            super()._learn(samples)
+
+    front_end = Counting("degree").fit(SMILES)
+    assert (front_end.n_samples_, front_end._several) == (4, True)
+    assert front_end.fit(["CO"]).n_samples_ == 1
+    assert not hasattr(front_end, "_several")

@@ -73,12 +73,14 @@ class FrontEnd(TransformerMixin, FittedParameters, ABC, auto_wrap_output_keys=No
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Check the parameters and the samples in `X`, and learn without `y`."""
-        self._fit(X)
+        with self._draft() as draft:
+            draft._fit(X)
         return self
 
     def fit_transform(self, X: Any, y: Any = None) -> pd.DataFrame:
         """Do `fit` and `transform`, reading `X` once."""
-        return self._compute(self._fit(X), X)
+        with self._draft() as draft:
+            return draft._compute(draft._fit(X), X)
 
     def transform(self, X: Any) -> pd.DataFrame:
         """Compute the diagrams of each sample.
@@ -165,7 +167,6 @@ class FrontEnd(TransformerMixin, FittedParameters, ABC, auto_wrap_output_keys=No
         if not samples:
             raise ValueError(f"X is empty, but fit needs at least one {self._noun}.")
         self._learn(samples)
-        self._remember_parameters()
         self._inspect(samples)
         return samples
 

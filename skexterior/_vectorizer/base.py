@@ -111,12 +111,14 @@ class Vectorizer(TransformerMixin, FittedParameters, ABC):
         -------
         self : object
         """
-        self._fit(X)
+        with self._draft() as draft:
+            draft._fit(X)
         return self
 
     def fit_transform(self, X: Any, y: Any = None) -> NDArray[np.floating]:
         """Do `fit` and `transform`, reading and checking `X` once."""
-        return self._vectorize(self._fit(X))
+        with self._draft() as draft:
+            return draft._vectorize(draft._fit(X))
 
     def transform(self, X: Any) -> NDArray[np.floating]:
         """Give the vector of each sample.
@@ -214,13 +216,10 @@ class Vectorizer(TransformerMixin, FittedParameters, ABC):
         self._learn(columns, layers)
         self._layers, self.diagram_names_ = layers, names
         self._remember_input(batch)
-        self._remember_parameters()
         return columns
 
     def _remember_input(self, batch: Batch) -> None:
         self._saw_bars = any(map(batch.has_bars, batch.columns))
-        for attribute in ("n_features_in_", "feature_names_in_"):
-            self.__dict__.pop(attribute, None)
         if batch.frame_columns is not None:
             self.n_features_in_ = len(batch.frame_columns)
             if all(isinstance(label, str) for label in batch.frame_columns):

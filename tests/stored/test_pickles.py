@@ -5,9 +5,11 @@ FORMAT and add the new one with ``python -m tests.stored.test_pickles``, run wit
 oldest dependencies.
 """
 
+import inspect
 import pickle
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -94,6 +96,53 @@ def test_format_1_keeps_the_parameters_that_it_was_stored_with():
     front_end, X, *_ = pickle.loads(stored)
     expected = front_end.transform(X)
     assert front_end.set_params(filtrations="degree").transform(X).equals(expected)
+
+
+def reopened(estimator, **fitted_parameters):
+    """Open the state that format 2 has of an estimator."""
+    state = {name: v for name, v in vars(estimator).items() if name != "_learned"}
+    state["_fitted_parameters"] = state["_fitted_parameters"] | fitted_parameters
+    opened = object.__new__(type(estimator))
+    opened.__setstate__(pickle.loads(pickle.dumps(state)))
+    return opened
+
+
+def test_format_2_stored_a_tuple_as_label_key_as_a_list():
+    graph = nx.path_graph(2)
+    graph.nodes[0]["a", 1] = "x"
+    front_end = GraphPersistence("heat:1", label_key=("a", 1))
+    expected = front_end.fit_transform([graph])
+    assert reopened(front_end, label_key=["a", 1]).transform([graph]).equals(expected)
+
+
+def test_format_2_shared_the_rows_of_bounds_with_its_fit(rng):
+    X, bounds = [rng.random((9, 2))], [[0, 1], [0, 1]]
+    front_end = PointCloudPersistence("dtm", resolution=5, bounds=bounds).fit(X)
+    opened = reopened(front_end, bounds=list(bounds))
+    opened.bounds[0][0] = -5
+    assert opened.transform(X).equals(front_end.transform(X))
+
+
+def test_a_stored_estimator_forgets_its_fit_at_the_next():
+    stored = (FOLDER / "TopKExteriorVectorizer-1.pickle").read_bytes()
+    vectorizer, X, *_ = pickle.loads(stored)
+    assert hasattr(vectorizer, "feature_names_in_")
+    assert not hasattr(vectorizer.fit(X), "feature_names_in_")
+
+
+def test_a_parameter_newer_than_a_pickle_acts_at_the_next_fit():
+    vectorizer = TopKExteriorVectorizer().fit([[[0, 1]]])
+    del vectorizer.dtype, vectorizer._fitted_parameters["dtype"]
+    opened = pickle.loads(pickle.dumps(vectorizer)).set_params(dtype=np.float32)
+    assert opened.transform([[[0, 1]]]).dtype == np.float64
+
+
+def test_signatures_are_read_once_a_class(monkeypatch):
+    stored = pickle.dumps(GraphPersistence("degree").fit(["CO"]))
+    pickle.loads(stored)
+    with monkeypatch.context() as patch:
+        patch.setattr(inspect, "signature", None)
+        assert pickle.loads(stored).labels_ == ["C", "O"]
 
 
 @pytest.mark.parametrize("kind", FIRST_FORMATS)

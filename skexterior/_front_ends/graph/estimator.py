@@ -143,6 +143,9 @@ class GraphPersistence(FrontEnd):
         super().__setstate__(state)
         if "labels_" in state:
             self.__dict__.setdefault("atom_types_", [])  # format 1 has none
+            fitted = self._fitted_parameters
+            if isinstance(fitted.get("label_key"), list):  # format 2 made it of a tuple
+                fitted["label_key"] = tuple(fitted["label_key"])
 
     def _check_parameters(self) -> None:
         check_choice("on_invalid", self.on_invalid, ("raise", "empty"))
