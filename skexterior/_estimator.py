@@ -53,7 +53,7 @@ class FittedParameters(BaseEstimator):
 
     def _with_state(self, state: dict[str, Any]) -> Self:
         estimator = object.__new__(type(self))
-        vars(estimator).update(state)
+        estimator.__dict__ = dict(state)
         return estimator
 
     def _copy_parameters(self) -> dict[str, Any]:
@@ -65,7 +65,7 @@ class FittedParameters(BaseEstimator):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Open an older pickle, which lacks later parameters and those of its fit."""
-        super().__setstate__(_defaults(type(self)) | state)
+        super().__setstate__(_defaults(type(self)) | state)  # type: ignore[arg-type]
         is_current = "_learned" in state and len(state) == len(vars(self))
         learned = [name for name in state if name.endswith("_")]
         if not is_current and (learned or "_fitted_parameters" in state):

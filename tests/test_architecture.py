@@ -11,7 +11,7 @@ ORDER = [
     {"datasets", "io", "plotting"},
     {"_trace"},
     {"_front_ends", "_vectorizer", "_functions"},
-    {"_diagrams", "_estimator", "_parallel", "_smiles", "_text"},
+    {"_diagrams", "_estimator", "_one_sample", "_parallel", "_smiles", "_text"},
     {"_validation", "_compat", "_samples"},
     {"_core"},
     {"_typing"},

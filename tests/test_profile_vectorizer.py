@@ -217,3 +217,11 @@ def test_numpy_scalars_are_parameters(rng, kind):
     plain |= {"infinite": "clip", "n_jobs": 1, "max_output_size": 10**6}
     scalars = {name: np.array([value])[0] for name, value in plain.items()}
     assert_array_equal(kind(**scalars).fit_transform(X), kind(**plain).fit_transform(X))
+
+
+@BOTH
+def test_float32_is_stable_only_up_to_rounding(kind):
+    tie, epsilon = 1 + 2.0**-24, 1e-12  # halfway between two float32
+    X = [[[0, tie - epsilon / 2]], [[0, tie + epsilon / 2]]]
+    low, high = kind(1, 1, dtype=np.float32).fit_transform(X)[:, 0].tolist()
+    assert 1e4 * epsilon < high - low <= 2 * epsilon + 2.0**-24 * (low + high)

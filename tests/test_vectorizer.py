@@ -1,3 +1,5 @@
+import tracemalloc
+
 import gudhi
 import numpy as np
 import pandas as pd
@@ -282,3 +284,31 @@ def test_output_size_is_limited_and_adjustable():
 def test_width_is_fixed_at_fit():
     vectorizer = Vectorizer(2).fit([[[0, 1]]]).set_params(k=5, layers=1, windows=3)
     assert vectorizer.transform([[]]).shape == (1, 4)
+
+
+def test_features_that_fit_as_numbers_are_refused_as_a_table_and_as_names():
+    vectorizer = Vectorizer(400_000_000, 1).fit([[[0, 1]]])
+    with pytest.raises(ValueError, match=r"400,000,000 rows.*max_output_size"):
+        vectorizer.explain([[0, 1]])
+    with pytest.raises(ValueError, match=r"names.*max_output_size"):
+        vectorizer.get_feature_names_out()
+    small = Vectorizer(10, 1, max_output_size=10).set_output(transform="pandas")
+    assert small.fit_transform([[[0, 1]]]).shape == (1, 10)
+
+
+@pytest.mark.parametrize(("layer", "n_bars"), [(1, 3), (1, 5000), (2, 900), (40, 900)])
+def test_explain_keeps_to_max_output_size(rng, layer, n_bars):
+    sample = {
+        "a_name_as_long_as_those_of_graphs": rng.random((n_bars, 2)) + np.array([0, 2])
+    }
+    vectorizer = Vectorizer(5000, layer).fit([sample])
+    vectorizer.explain(sample)  # compiles
+    tracemalloc.start()
+    vectorizer.explain(sample)
+    values = tracemalloc.get_traced_memory()[1] // 8
+    tracemalloc.stop()
+    with pytest.raises(ValueError, match="max_output_size"):
+        vectorizer.set_params(max_output_size=values).explain(sample)
+    assert (
+        len(vectorizer.set_params(max_output_size=4 * values).explain(sample)) == 5000
+    )

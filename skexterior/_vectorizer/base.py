@@ -19,10 +19,12 @@ from .._diagrams.checks import BarRules, Column, Horizon
 from .._diagrams.packed import Packed
 from .._diagrams.selection import check_unfitted_diagrams, select_diagrams
 from .._estimator import FittedParameters
+from .._one_sample import as_batch_of_one
 from .._parallel import run_tasks, split_by_cost
 from .._samples import is_frame
 from .._typing import Floats
 from .._validation import (
+    MAX_OUTPUT_SIZE,
     check_choice,
     check_integers,
     check_n_jobs,
@@ -30,7 +32,8 @@ from .._validation import (
     check_real,
     is_sequence,
 )
-from .layout import Interval, Layout
+from .explanation import tabulate_intervals
+from .layout import Layout
 
 Kernel = Callable[[Packed, Layout], Floats]
 """From checked, finite bars to one row of features for each diagram."""
@@ -152,23 +155,18 @@ class Vectorizer(TransformerMixin, FittedParameters, ABC):
             feature is the mean `length` of its rows. The columns are `diagram`,
             `layer`, the interval's `birth`, `death` and `length` after any clipping,
             and `members`, the rows of its bars within that diagram. Padding has length
-            0, no members, and NaN for its ends.
+            0, no members, and NaN for its ends. A row counts against
+            `max_output_size` by its memory, as 44 values or more.
         """
         check_is_fitted(self)
-        columns = self._as_fitted()._read_as_at_fit(_as_batch_of_one(sample))
-        if (n_samples := len(columns[0].diagrams)) != 1:
-            raise ValueError(
-                f"explain takes one sample, got {n_samples}. Select a row."
-            )
+        X = as_batch_of_one(sample, is_row=_is_row(sample))
+        columns = self._as_fitted()._read_as_at_fit(X)
         layouts = self._layouts()
-        self._check_size(1, sum(layout.n_ranks for layout in layouts))
-        rows: list[Interval] = []
-        names: list[str] = []
-        for column, layout in zip(columns, layouts, strict=True):
-            rows += layout.intervals(column.pack(layout.horizon).bars)
-            names += [name for name, size in layout.features() for _ in range(size)]
-        index = np.array(names, dtype=object)
-        return pd.DataFrame(rows, index=index, columns=list(Interval._fields))
+        bars = [
+            column.pack(layout.horizon).bars
+            for column, layout in zip(columns, layouts, strict=True)
+        ]
+        return tabulate_intervals(layouts, bars, self.max_output_size)
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """Name the features by diagram, block, layer and rank, as in ``H1_L2_top3``.
@@ -187,8 +185,13 @@ class Vectorizer(TransformerMixin, FittedParameters, ABC):
         comparable = input_features is not None and expected is not None
         if comparable and list(input_features) != list(self.feature_names_in_):
             raise ValueError("input_features is not equal to feature_names_in_.")
-        names = [name for layout in self._layouts() for name, _ in layout.features()]
-        return np.array(names, dtype=object)
+        layouts = self._layouts()
+        size = sum(layout.width * layout.name_size for layout in layouts)
+        if size > MAX_OUTPUT_SIZE:  # a lower limit must let its rows have their names
+            what = "the features' names, in words of 8 bytes"
+            check_output_size(size, self.max_output_size, what, "Lower k")
+        names = (name for layout in layouts for name, _ in layout.features())
+        return np.fromiter(names, object)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -331,11 +334,8 @@ def _check_dtype(dtype: Any) -> np.dtype:
     raise ValueError(f"dtype must be np.float64 or np.float32, got {dtype!r}.")
 
 
-def _as_batch_of_one(sample: Any) -> Any:
-    """Wrap a sample, telling a row of a DataFrame from a table of bars."""
-    if isinstance(sample, pd.Series):
-        return sample.to_frame().T
-    has_rows = is_frame(sample) and sample.shape[0] > 0
-    if has_rows and is_sequence(sample[sample.columns[0]].to_list()[0]):
-        return sample
-    return [sample]
+def _is_row(sample: Any) -> bool:
+    """Tell a row of a DataFrame from a table of bars."""
+    if is_frame(sample) and sample.shape[0] > 0:
+        return is_sequence(sample[sample.columns[0]].to_list()[0])
+    return isinstance(sample, pd.Series)

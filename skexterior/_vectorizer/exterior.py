@@ -46,7 +46,8 @@ class TopKExteriorVectorizer(Vectorizer):
     reversed_bars : {"raise", "flip"}, default="raise"
         What to do where death < birth. "flip" swaps them, for superlevel diagrams.
     dtype : {np.float64, np.float32}, default=np.float64
-        The type of the output. Lengths are computed in float64, and then rounded.
+        The type of the output. Lengths are computed in float64, and then rounded,
+        so the bound on their movement holds in float32 only up to that rounding.
     n_jobs : int, default=None
         The number of threads, or of workers of the active joblib back end.
     max_output_size : int, default=500_000_000

@@ -1,26 +1,12 @@
-"""The features of one diagram: their order, their names and their intervals."""
+"""The features of one diagram: their order and their names."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise, product
 from typing import NamedTuple
 
-import numpy as np
-
-from .._core.intervals import longest
 from .._diagrams.checks import Horizon
 from .._diagrams.names import join
 from .._typing import Floats
-
-
-class Interval(NamedTuple):
-    """One row of `explain`."""
-
-    diagram: str
-    layer: int
-    birth: float = np.nan
-    death: float = np.nan
-    length: float = 0.0
-    members: tuple[int, ...] = ()
 
 
 class Layout(NamedTuple):
@@ -41,6 +27,11 @@ class Layout(NamedTuple):
     def n_ranks(self) -> int:
         return len(self.windows) * sum(ends[-1] for ends in self.bin_ends)
 
+    @property
+    def name_size(self) -> int:
+        """Bound the words of 8 bytes that a name takes, in Python and in pandas."""
+        return 16 + len(self.diagram) // 4
+
     def features(self) -> Iterator[tuple[str, int]]:
         """Yield the name of each feature, and the number of ranks in its bin."""
         for block, (layer, ends) in product(self.block_names, self.by_layer()):
@@ -48,17 +39,6 @@ class Layout(NamedTuple):
             for before, last in pairwise(chain([0], ends)):
                 first = "" if last == before + 1 else f"{before + 1}-"
                 yield f"{prefix}{first}{last}", last - before
-
-    def intervals(self, bars: Floats) -> Iterator[Interval]:
-        """Yield the interval of each rank of each feature, padding included."""
-        for window, (layer, ends) in product(self.windows, self.by_layer()):
-            intervals, members = longest(bars.clip(*window), ends[-1], layer)
-            for (birth, death), rows in zip(
-                intervals.tolist(), members.tolist(), strict=True
-            ):
-                length = death - birth
-                yield Interval(self.diagram, layer, birth, death, length, tuple(rows))
-            yield from [Interval(self.diagram, layer)] * (ends[-1] - len(intervals))
 
     def by_layer(self) -> Iterator[tuple[int, Sequence[int]]]:
         return zip(self.layers, self.bin_ends, strict=True)

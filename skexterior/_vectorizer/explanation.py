@@ -1,0 +1,81 @@
+"""The table of `explain`: the interval at each rank of each feature."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from .._core.counts import count_up_to
+from .._core.intervals import longest
+from .._typing import Floats, Ints
+from .._validation import check_output_size
+from .layout import Layout
+
+# In words of 8 bytes, as `max_output_size` counts, and at the peak.
+_WORDS_A_ROW, _WORDS_A_MEMBER = 28, 8
+
+
+def tabulate_intervals(
+    layouts: list[Layout], diagrams: list[Floats], max_output_size: float
+) -> pd.DataFrame:
+    """Explain the features of one sample, whose bars are checked and finite."""
+    n_rows = sum(layout.n_ranks for layout in layouts)
+    check_output_size(
+        sum(map(_count_words, layouts, diagrams)),
+        max_output_size,
+        f"the memory of {n_rows:,} rows of intervals, in words of 8 bytes",
+        "Lower k, take fewer layers or diagrams",
+    )
+    ends, layers = np.full((n_rows, 2), np.nan), np.empty(n_rows, np.int64)
+    members = np.empty(n_rows, object)
+    members.fill(())
+    start = 0
+    for layout, bars in zip(layouts, diagrams, strict=True):
+        for layer, k, intervals, rows in _top_intervals(layout, bars):
+            found = slice(start, start + len(rows))  # the rest is padding
+            ends[found], layers[start : start + k] = intervals, layer
+            members[found] = np.fromiter(map(tuple, rows.tolist()), object, len(rows))
+            start += k
+    diagram_names = pd.Index([layout.diagram for layout in layouts])
+    columns = {
+        "diagram": diagram_names.repeat([layout.n_ranks for layout in layouts]),
+        "layer": layers,
+        "birth": ends[:, 0],
+        "death": ends[:, 1],
+        "length": np.nan_to_num(ends[:, 1] - ends[:, 0], copy=False),
+        "members": members,
+    }
+    return pd.DataFrame(columns, index=_feature_of_each_row(layouts), copy=False)
+
+
+def _count_words(layout: Layout, bars: Floats) -> int:
+    offsets = np.array([0, len(bars)])
+    n_members = sum(  # clipping to a window can only make them fewer
+        layer * count_up_to(bars, offsets, layer, ends[-1]).item()
+        for layer, ends in layout.by_layer()
+    )
+    of_rows = layout.n_ranks * (_WORDS_A_ROW + layout.name_size)
+    return of_rows + len(layout.windows) * n_members * _WORDS_A_MEMBER
+
+
+def _top_intervals(
+    layout: Layout, bars: Floats
+) -> Iterator[tuple[int, int, Floats, Ints]]:
+    """Yield each block's layers with their k, longest intervals and their members."""
+    for window, (layer, ends) in product(layout.windows, layout.by_layer()):
+        yield layer, ends[-1], *_longest(bars.clip(*window), ends[-1], layer)
+
+
+def _longest(bars: Floats, k: int, layer: int) -> tuple[Floats, Ints]:
+    if layer > 1:
+        return longest(bars, k, layer)
+    lengths = bars[:, 1] - bars[:, 0]  # a sort starts far sooner than the search
+    rows = np.argsort(-lengths, kind="stable")[: min(k, np.count_nonzero(lengths))]
+    return bars[rows], rows[:, None]
+
+
+def _feature_of_each_row(layouts: list[Layout]) -> pd.Index:
+    bins = (feature for layout in layouts for feature in layout.features())
+    features = np.fromiter(bins, [("name", object), ("size", np.int64)])
+    return pd.Index(features["name"].repeat(features["size"]))
