@@ -59,11 +59,18 @@ class FrontEnd(TransformerMixin, FittedParameters, ABC, auto_wrap_output_keys=No
     @abstractmethod
     def _diagram_names(self) -> list[str]: ...
 
-    @abstractmethod
     def _critical_cells(
         self, sample: Any, converted: Any, diagrams: list[Floats]
     ) -> Iterable[tuple[Cell, Cell]]:
         """Tell where each bar of one sample's `diagrams` is born and dies, in order."""
+        raise NotImplementedError
+
+    def _bars_and_cells(
+        self, sample: Any, batch: Any
+    ) -> tuple[Packed, Iterable[tuple[Cell, Cell]]]:
+        """Solve a batch of one. Where that finds the cells too, override this."""
+        found = self._solver()(batch, 0)
+        return found, self._critical_cells(sample, batch[0], found.diagrams())
 
     def _learn(self, samples: Any) -> None:
         """Set the fitted attributes, if there are any."""
@@ -123,12 +130,12 @@ class FrontEnd(TransformerMixin, FittedParameters, ABC, auto_wrap_output_keys=No
         """
         check_is_fitted(self)
         fitted = self._as_fitted()
-        converted = fitted._check_and_read([sample])
-        found = fitted._solver()(converted, 0)
-        cells = fitted._critical_cells(sample, converted[0], found.diagrams())
+        batch = fitted._check_and_read([sample])
+        fitted._inspect(batch)
+        found, cells = fitted._bars_and_cells(sample, batch)
         table = pd.DataFrame(list(cells), columns=["born_at", "dies_at"], dtype=object)
         return table.assign(
-            diagram=np.repeat(fitted._diagram_names(), found.sizes),
+            diagram=pd.Index(fitted._diagram_names()).repeat(found.sizes),
             bar=np.arange(len(found.bars)) - found.offsets[:-1].repeat(found.sizes),
             birth=found.bars[:, 0],
             death=found.bars[:, 1],

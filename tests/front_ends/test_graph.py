@@ -282,3 +282,14 @@ def test_large_graphs_work_without_dense_functions():
 
 def test_processes_agree_with_one_core():
     assert_array_equal(vectors(DRUGS, n_jobs=2), vectors(DRUGS))
+
+
+def test_nodes_cannot_see_values_at_or_below_the_lowest_at_fit():
+    def heaviest(**settings):
+        front_end = GraphPersistence("attribute:mass", nodes=True)
+        model = make_pipeline(front_end, TopKExteriorVectorizer(1, 1, **settings))
+        model.fit(["CCO", "CCN"])
+        return model.transform(["c1ccccc1", "C", "B", "O"]).max(axis=1)
+
+    assert_allclose(heaviest(), [0, 0, 0, 15.999 - 12.011])
+    assert_allclose(heaviest(horizon=(0, 99)), [12.011, 12.011, 10.812, 15.999], 1e-3)

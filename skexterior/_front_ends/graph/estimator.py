@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.utils import Tags
 
 from ..._core.extended import NO_NODE
+from ..._diagrams.packed import Packed
 from ..._samples import is_missing
 from ..._typing import Floats
 from ..._validation import check_choice, check_integer, check_real, warn
@@ -60,8 +61,9 @@ class GraphPersistence(FrontEnd):
         "O_deg1_h1", "C_deg2_h2_ring" or "N_deg3_h0_aromatic_+1".
     nodes : bool, default=None
         Whether each function gives a fifth diagram, "nodes", with a bar (-inf, value)
-        for each node. It holds the sorted values and no connectivity. None means yes
-        with "chemistry", and otherwise no.
+        for each node. It holds the sorted values and no connectivity. A vectorizer
+        measures them from its lower horizon, by default the lowest value at `fit`, and
+        cannot see those at or below it. None means yes with "chemistry", else no.
     label_key : hashable, default="label"
         The attribute that holds a networkx node's label.
     on_invalid : {"raise", "empty"}, default="raise"
@@ -225,10 +227,11 @@ class GraphPersistence(FrontEnd):
         graphs = samples.adjacency
         return (1 + graphs.sizes + graphs.n_edges) / _NODES_AND_EDGES_A_TASK
 
-    def _critical_cells(
-        self, sample: Any, converted: Graphs, diagrams: list[Floats]
-    ) -> Iterable[tuple[Cell, Cell]]:
+    def _bars_and_cells(
+        self, sample: Any, batch: Graphs
+    ) -> tuple[Packed, Iterable[tuple[Cell, Cell]]]:
         cells: dict[int, Cell] = {NO_NODE: ()}
         cells.update(enumerate((node,) for node in self._reader().nodes(sample)))
-        pairs = self._functions().persistence(converted).nodes.tolist()
-        return [(cells[low], cells[high]) for low, high in pairs]
+        bars, offsets, nodes = self._functions().persistence(batch)
+        pairs = [(cells[low], cells[high]) for low, high in nodes.tolist()]
+        return Packed(bars, offsets), pairs
