@@ -1,15 +1,39 @@
+from types import SimpleNamespace
+
 import networkx as nx
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from matplotlib.colors import to_rgba_array
 from numpy.testing import assert_allclose
 from rdkit import Chem
-from sklearn.compose import make_column_transformer
-from sklearn.linear_model import RidgeClassifier
-from sklearn.model_selection import GridSearchCV
-from sklearn.pipeline import FeatureUnion, make_pipeline, make_union
-from sklearn.preprocessing import FunctionTransformer
+from sklearn import config_context
+from sklearn.base import BaseEstimator, clone
+from sklearn.calibration import CalibratedClassifierCV
+from sklearn.compose import (
+    ColumnTransformer,
+    TransformedTargetRegressor,
+    make_column_transformer,
+)
+from sklearn.decomposition import PCA
+from sklearn.ensemble import VotingClassifier
+from sklearn.feature_selection import RFE, SelectKBest, VarianceThreshold
+from sklearn.frozen import FrozenEstimator
+from sklearn.linear_model import LogisticRegression, Ridge, RidgeClassifier
+from sklearn.model_selection import (
+    FixedThresholdClassifier,
+    GridSearchCV,
+    TunedThresholdClassifierCV,
+)
+from sklearn.multiclass import OneVsRestClassifier
+from sklearn.pipeline import FeatureUnion, Pipeline, make_pipeline, make_union
+from sklearn.preprocessing import (
+    FunctionTransformer,
+    PolynomialFeatures,
+    StandardScaler,
+)
+from sklearn.semi_supervised import SelfTrainingClassifier
 
 from skexterior import (
     CubicalPersistence,
@@ -19,6 +43,7 @@ from skexterior import (
     TopKProfileVectorizer,
     trace,
 )
+from skexterior._front_ends.graph.functions import VertexFunctions
 from skexterior._trace import Trace
 from skexterior.plotting import plot_sources
 
@@ -194,3 +219,257 @@ def test_front_ends_of_different_samples_need_a_picture_each(ax, two_columns):
 def test_bad_weights_are_refused(ax, weights, message):
     with pytest.raises(ValueError, match=message):
         plot_sources(longest(CubicalPersistence(), [1, 0]), [1, 0], weights, ax=ax)
+
+
+SERIES = np.random.default_rng(1).random((12, 30))
+CLASSES = np.arange(12) % 2
+
+
+def on_series(*later, before=(), X=SERIES):
+    steps = *before, CubicalPersistence(), TopKExteriorVectorizer(4, 1), *later
+    return clone(make_pipeline(*steps)).fit(X, CLASSES)
+
+
+def assert_traces(model, X, sample, series):
+    """See that the trace is of the model's own row, and lies at the series' values."""
+    table = trace(model, sample)
+    assert_allclose(table["length"], model.transform(X)[1])
+    assert_ends_lie_at_the_sources(table, lambda _, cell: series[cell])
+
+
+def divide_in_place(X):
+    X /= 255
+    return X
+
+
+FRAME = pd.DataFrame(SERIES).add_prefix("t")
+CELLS = pd.Series(list(SERIES))
+
+
+@pytest.mark.parametrize(
+    ("function", "X", "sample"),
+    [
+        (lambda X: X / 255, SERIES, SERIES[1]),
+        (lambda X: X * 2 / 510, pd.DataFrame(SERIES), pd.Series(SERIES[1])),
+        (lambda X: X / 255, FRAME, FRAME.iloc[1]),
+        (lambda X: X / 255, FRAME, FRAME.iloc[[1]]),
+        (lambda X: X / 255, pl.DataFrame(SERIES), pl.DataFrame(SERIES)[1]),
+        (lambda X: X.map(lambda x: x / 255), CELLS, SERIES[1]),
+        (lambda X: [x / 255 for x in list.copy(X)], list(SERIES), SERIES[1]),
+    ],
+)
+def test_a_step_gets_the_sample_in_a_container_that_it_takes(function, X, sample):
+    model = on_series(before=[FunctionTransformer(function)], X=X)
+    assert_traces(model, X, sample, SERIES[1] / 255)
+
+
+def test_the_sample_is_not_written_to():
+    model = on_series(before=[FunctionTransformer(divide_in_place)], X=SERIES.copy())
+    sample = SERIES[1].copy()
+    trace(model, sample)
+    assert (sample == SERIES[1]).all()
+
+
+@pytest.mark.parametrize("X", [FRAME, CELLS.to_frame("series")])
+def test_a_front_end_takes_a_row_of_its_frame(X):
+    for row in (X.iloc[1], X.iloc[[1]]):
+        assert_traces(on_series(X=X), X, row, SERIES[1])
+
+
+def test_a_row_reaches_the_front_end_with_its_names():
+    model = on_series(before=[FunctionTransformer(np.square)], X=FRAME)
+    (view,) = Trace(model, FRAME.iloc[1]).views
+    assert view.sample.index.equals(FRAME.columns)
+
+
+def test_a_row_with_other_names_is_not_read_by_position():
+    model = on_series(before=[StandardScaler()], X=FRAME)
+    with pytest.raises(ValueError, match="feature names"):
+        trace(model, FRAME.iloc[1, ::-1])
+
+
+def test_a_step_that_makes_several_samples_of_one_is_refused():
+    halves = FunctionTransformer(lambda X: np.reshape(X, (-1, 15)))
+    with pytest.raises(ValueError, match="one sample into 2"):
+        trace(on_series(before=[halves]), SERIES[1])
+
+
+@pytest.mark.parametrize(
+    ("X", "sample"),
+    [
+        (SERIES, SERIES[1]),
+        (SERIES, SERIES[1].tolist()),
+        (FRAME, FRAME.iloc[1, ::-1]),
+    ],
+)
+def test_a_column_transformer_selects_by_position(X, sample):
+    late = make_column_transformer((CubicalPersistence(), slice(10, 30)))
+    late.set_output(transform="pandas")
+    model = make_pipeline(late, TopKExteriorVectorizer(4, 1)).fit(X)
+    assert_traces(model, X, sample, SERIES[1, 10:])
+
+
+WRAPPERS = [
+    FrozenEstimator,
+    FixedThresholdClassifier,
+    OneVsRestClassifier,
+    SelfTrainingClassifier,
+    lambda model: TunedThresholdClassifierCV(model, cv=2),
+    lambda model: CalibratedClassifierCV(model, cv=2, ensemble=False),
+    lambda model: CalibratedClassifierCV(FrozenEstimator(model), cv=2, ensemble=True),
+    lambda model: TransformedTargetRegressor(make_pipeline(model[:-1], Ridge())),
+    lambda model: make_pipeline(*map(FrozenEstimator, model[:-1]), Ridge()),
+    lambda model: GridSearchCV(FixedThresholdClassifier(model), {}, cv=2),
+]
+
+
+@pytest.mark.parametrize("wrap", WRAPPERS)
+@pytest.mark.filterwarnings("ignore:y contains no unlabeled samples")
+def test_a_wrapper_of_one_model_is_opened(wrap):
+    model = on_series(LogisticRegression())
+    expected = trace(model, SERIES[1])
+    assert trace(wrap(model).fit(SERIES, CLASSES), SERIES[1]).equals(expected)
+
+
+def test_a_threshold_around_a_fitted_model_needs_no_fit():
+    model = on_series(LogisticRegression())
+    found = trace(FixedThresholdClassifier(model), SERIES[1])
+    assert found.equals(trace(model, SERIES[1]))
+
+
+def test_a_wrapper_of_several_models_names_one():
+    model = on_series(LogisticRegression())
+    folds = CalibratedClassifierCV(model, cv=2).fit(SERIES, CLASSES)
+    with pytest.raises(TypeError, match=r"calibrated_classifiers_\[0\]\.estimator"):
+        trace(folds, SERIES[1])
+    assert len(trace(folds.calibrated_classifiers_[0].estimator, SERIES[1])) == 4
+    votes = VotingClassifier([("a", model), ("b", model)]).fit(SERIES, CLASSES)
+    with pytest.raises(TypeError, match=r"estimators_\[0\]"):
+        trace(votes, SERIES[1])
+
+
+def test_samplers_are_passed_over():
+    class Sampler(BaseEstimator):
+        def fit_resample(self, X, y):
+            raise AssertionError
+
+    model = on_series(SelectKBest(k=2), Ridge())
+    steps = [each for step in model for each in (Sampler(), step)]
+    sampled = Pipeline([(f"step{i}", step) for i, step in enumerate(steps)])
+    assert spread(sampled, [1, 2]) == spread(model, [1, 2])
+
+
+def test_persistence_is_computed_once(monkeypatch):
+    model = longest(GraphPersistence("attribute:mass"), "CO")
+    calls, persistence = [], VertexFunctions.persistence
+    monkeypatch.setattr(
+        VertexFunctions, "persistence", lambda *a: calls.append(1) or persistence(*a)
+    )
+    assert trace(model, "NCS")["length"].any()
+    assert len(calls) == 1
+
+
+def test_a_trace_warns_as_transform_does():
+    with pytest.warns(UserWarning, match="heat starts from"):
+        trace(longest(GraphPersistence("heat:1"), "CO"), "NS")
+
+
+def spread(model, weights):
+    return Trace(model, SERIES[1]).spread(weights)
+
+
+def reordering(first="passthrough"):
+    return make_column_transformer((first, [3, 1]), remainder="passthrough")
+
+
+@pytest.mark.parametrize("output", ["default", "pandas"])
+@pytest.mark.parametrize(
+    "later",
+    [
+        [StandardScaler(), Ridge()],
+        [SelectKBest(k=2), Ridge()],
+        [SelectKBest(k=3)],
+        [reordering(), Ridge()],
+        [reordering(StandardScaler()), SelectKBest(k=3), Ridge()],
+        [VarianceThreshold(), make_union(SelectKBest(k=1), StandardScaler()), Ridge()],
+        [FunctionTransformer(np.negative), reordering(), Ridge()],
+        [RFE(Ridge(), n_features_to_select=2)],
+    ],
+)
+def test_weights_are_followed_through_later_steps(later, output):
+    model = make_pipeline(CubicalPersistence(), TopKExteriorVectorizer(4, 1), *later)
+    model = clone(model)
+    with config_context(transform_output=output):
+        model.fit(SERIES, CLASSES)
+        seen = (model[:-1] if type(model[-1]) is Ridge else model).transform(SERIES)
+    # Each column is told by its values: it correlates fully with its feature.
+    features, seen = model[:2].transform(SERIES), np.asarray(seen)
+    is_feature = np.abs(np.corrcoef(features.T, seen.T)[:4, 4:]) > 1 - 1e-9
+    weights = 1.0 + np.arange(seen.shape[1])
+    assert spread(model, weights) == spread(model[:2], is_feature @ weights)
+
+
+def test_weights_may_be_the_vectorizers_or_have_later_names():
+    model = on_series(reordering(), SelectKBest(k=2), Ridge())
+    assert spread(model, [1, 2, 3, 4]) == spread(model[:2], [1, 2, 3, 4])
+    named = pd.Series([1, 2], model[:-1].get_feature_names_out())
+    assert spread(model, named[::-1]) == spread(model, [1, 2])
+    assert spread(model, named[::-1].to_frame().T) == spread(model, [1, 2])
+    with pytest.raises(ValueError, match="4 features and the model 2"):
+        spread(model, [1, 2, 3])
+
+
+@pytest.mark.parametrize("step", [PCA(), FunctionTransformer(np.fliplr)])
+def test_columns_that_cannot_be_followed_are_warned_of(step):
+    model = on_series(step, StandardScaler(), Ridge())
+    expected = spread(model[:2], [1, 0, 0, 0])
+    with pytest.warns(UserWarning, match=f"^{type(step).__name__} "):
+        assert spread(model, [1, 0, 0, 0]) == expected
+    assert spread(model, {"H0_L1_top1": 1}) == expected
+
+
+@pytest.mark.parametrize("step", [PCA(2), PolynomialFeatures()])
+def test_weights_of_mixed_columns_are_refused(step):
+    model = on_series(step, Ridge())
+    with pytest.raises(ValueError, match=f"{type(step).__name__} mixes"):
+        spread(model, model[-1].coef_)
+    assert spread(model, [1, 2, 3, 4]) == spread(model[:2], [1, 2, 3, 4])
+
+
+def test_an_explanation_of_shap_gives_weights():
+    def explanation(values, names=None):
+        return SimpleNamespace(values=values, base_values=0, feature_names=names)
+
+    model = on_series(SelectKBest(k=2), Ridge())
+    names, expected = model[:-1].get_feature_names_out(), spread(model, [1, -2])
+    assert spread(model, explanation([[1, -2]])) == expected
+    assert spread(model, explanation([1, -2], ["Feature 0", "Feature 1"])) == expected
+    assert spread(model, explanation([-2, 1], names[::-1])) == expected
+    with pytest.raises(ValueError, match="one sample and one class"):
+        spread(model, explanation(np.ones((2, 2)), names))
+
+
+@pytest.mark.parametrize("kind", [FeatureUnion, ColumnTransformer])
+@pytest.mark.parametrize("weight", [3, 0.1, -2])
+def test_a_unions_weights_do_not_move_the_shading(kind, weight):
+    def shading(weight):
+        branch = ("a", CubicalPersistence(), slice(0, 30))[
+            : 2 + (kind is ColumnTransformer)
+        ]
+        union = kind([branch], transformer_weights={"a": weight})
+        top = TopKExteriorVectorizer(3, 2, infinite="drop", reversed_bars="flip")
+        model = make_pipeline(union.set_output(transform="pandas"), top).fit(SERIES)
+        assert_allclose(trace(model, SERIES[1])["length"], model.transform(SERIES)[1])
+        return spread(model, [1, 2, 4])
+
+    assert shading(weight) == shading(None)
+
+
+def test_the_branches_of_a_union_share_a_row_of_an_array(ax):
+    union = make_union(CubicalPersistence(), CubicalPersistence(direction="superlevel"))
+    model = make_pipeline(
+        union.set_output(transform="pandas"), TopKExteriorVectorizer(1, 1)
+    )
+    plot_sources(model.fit(SERIES), SERIES[1], [1, 1], ax=ax)
+    marked = set(ax.collections[0].get_offsets()[:, 0])
+    assert {SERIES[1].argmin(), SERIES[1].argmax()} <= marked

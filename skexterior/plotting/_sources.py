@@ -3,6 +3,8 @@
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
+import joblib
+
 from .._front_ends.cubical import CubicalPersistence
 from .._front_ends.graph import GraphPersistence
 from .._trace import Trace, View
@@ -34,13 +36,16 @@ def plot_sources(
 
     Parameters
     ----------
-    model : fitted Pipeline, or a fitted search over one
+    model : fitted Pipeline, or a fitted search or other wrapper around one
         As for `skexterior.trace`.
     sample : one sample of the model's input
         The same.
-    weights : array-like of shape (n_features,), or Series or dict by feature name
-        For each feature of the vectorizer: a forest's importance, a linear model's
-        term (coefficient times value) or a SHAP value. Negative weight is blue.
+    weights : array-like, Series or dict by feature name, or a SHAP Explanation
+        For each feature: a forest's importance, a linear model's term (coefficient
+        times value) or a SHAP value. Negative weight is blue. Without names they are
+        for the columns that the final estimator sees, which are followed back through
+        scalers, selectors and reorderings, or else for all the vectorizer's features.
+        Columns that mix features, as those of `PCA` do, cannot be followed.
     front_end : int, default=None
         The one front end of a union to show, counted from 0. None shows them all,
         which needs them to be of one class and to see the same sample.
@@ -85,9 +90,16 @@ def _select(
     first = views[0][0]
     for view, _ in views:
         is_alike = type(view.front_end) is type(first.front_end)
-        if not is_alike or view.sample is not first.sample:
+        if not is_alike or not _is_same(view.sample, first.sample):
             raise ValueError(
                 f"The {len(views)} front ends see different things, which need a"
                 " picture each. Choose one with front_end=0, 1, ..."
             )
     return views
+
+
+def _is_same(sample: Any, other: Any) -> bool:
+    """Each branch of a union takes its own view of a row of an array or a frame."""
+    if sample is other:
+        return True
+    return hasattr(sample, "__array__") and joblib.hash(sample) == joblib.hash(other)

@@ -1,0 +1,141 @@
+"""Taking one sample through a model's steps, to the bars of its front ends."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from sklearn.compose import ColumnTransformer
+from sklearn.pipeline import FeatureUnion
+from sklearn.utils import _safe_indexing
+
+from .._front_ends.base import Cell, FrontEnd
+from .._one_sample import as_batch_of_one
+from .._samples import is_frame
+from .._typing import Floats
+from .steps import list_steps
+
+
+class View(NamedTuple):
+    """A front end, and the sample as it reaches it."""
+
+    front_end: FrontEnd
+    sample: Any
+
+
+class Diagram(NamedTuple):
+    """One column of the vectorizer's input, and where its bars are born and die."""
+
+    view: int
+    bars: Floats
+    cells: list[tuple[Cell, Cell]]
+
+
+def follow_sample(steps: list[Any], sample: Any) -> tuple[list[View], list[Diagram]]:
+    """Give the front ends that the steps end in, and the diagrams in column order.
+
+    A model does not record what held its samples, and a step such as ``X / 255`` takes
+    only some containers, so each that suits the sample is tried in turn.
+    """
+    errors: dict[str, Exception] = {}
+    for container, wrap in _containers(sample, steps[0]):
+        views: list[View] = []
+        try:
+            return views, list(_follow(steps, wrap(sample), 1.0, views))
+        except (TypeError, ValueError, AttributeError, LookupError) as error:
+            if str(error) not in map(str, errors.values()):
+                errors[container] = error
+    (_, first), *others = errors.items()
+    for container, other in others:
+        first.add_note(f"With the sample in {container}: {other!r}")
+    raise first
+
+
+def _containers(sample: Any, step: Any) -> Iterator[tuple[str, Callable[[Any], Any]]]:
+    """Yield the ways to make a batch of one, the likeliest first."""
+    in_a_list = "a list", partial(as_batch_of_one, is_row=False)
+    if isinstance(sample, pd.Series) or is_frame(sample):
+        in_a_frame = "a DataFrame", partial(as_batch_of_one, is_row=True)
+        if hasattr(step, "feature_names_in_") and not isinstance(step, FrontEnd):
+            yield in_a_frame
+            return  # in any other, the step would go by position
+        is_cell = sample.shape == (1, 1)
+        yield from (in_a_frame, in_a_list) if is_cell else (in_a_list, in_a_frame)
+    elif isinstance(sample, np.ndarray) and not isinstance(sample, np.matrix):
+        yield "an array", lambda array: array[None].copy()  # a step may work in place
+        yield in_a_list
+    else:
+        yield in_a_list
+    yield "a Series", lambda sample: pd.Series(np.fromiter([sample], object))
+
+
+def _follow(
+    steps: list[Any], X: Any, scale: float, views: list[View]
+) -> Iterator[Diagram]:
+    """Yield the diagrams that the steps give, and add their front ends to `views`."""
+    for step in steps[:-1]:
+        X = step.transform(X)
+    last = steps[-1] if steps else None
+    if isinstance(last, FrontEnd):
+        views.append(View(last, _only_sample(last, X)))
+        yield from _explain(views[-1], len(views) - 1, scale)
+    elif isinstance(last, FeatureUnion | ColumnTransformer):
+        weights = last.transformer_weights or {}
+        for name, branch, part in _branches(last, X):
+            weight = 1.0 if weights.get(name) is None else weights[name]
+            yield from _follow(list_steps(branch), part, scale * weight, views)
+    else:
+        source = type(last).__name__ if steps else "'passthrough'"
+        raise TypeError(
+            f"The vectorizer gets its diagrams from {source}, which cannot tell where"
+            " they come from. Put a front end, or a union of them, directly before it."
+        )
+
+
+def _branches(union: Any, X: Any) -> Iterator[tuple[str, Any, Any]]:
+    """Yield each transformer that adds columns, with its name and its input."""
+    if isinstance(union, FeatureUnion):
+        yield from ((n, b, X) for n, b in union.transformer_list if b != "drop")
+        return
+    if isinstance(X, list):
+        X = np.array(X, dtype=object)
+    for name, branch, columns in union.transformers_:
+        place = union.output_indices_[name]
+        if place.stop > place.start:
+            yield name, branch, _select(X, columns, union)
+
+
+def _select(X: Any, columns: Any, union: ColumnTransformer) -> Any:
+    """Select as the union does, for which positions count the columns at its fit."""
+    if isinstance(X, pd.DataFrame) and hasattr(union, "feature_names_in_"):
+        header = pd.DataFrame(columns=union.feature_names_in_)
+        chosen = _safe_indexing(header, columns, axis=1)
+        return X[chosen.name if chosen.ndim == 1 else chosen.columns]
+    return _safe_indexing(X, columns, axis=1)
+
+
+def _only_sample(front_end: FrontEnd, X: Any) -> Any:
+    if isinstance(X, pd.DataFrame) and X.shape[1] > 1:  # a row keeps its names
+        samples = [row for _, row in X.iterrows()]
+    elif is_frame(X) and X.shape[1] > 1:
+        samples = [pd.Series(row, X.columns) for row in X.rows()]
+    else:
+        samples = front_end._list_samples(X)
+    if len(samples) != 1:
+        raise ValueError(
+            f"The steps before {type(front_end).__name__} turn one sample into"
+            f" {len(samples)}. Pass the Pipeline from there on, and one of those."
+        )
+    return samples[0]
+
+
+def _explain(view: View, number: int, scale: float) -> Iterator[Diagram]:
+    table = view.front_end.explain(view.sample)
+    names = view.front_end.get_feature_names_out()
+    sizes = table["diagram"].value_counts().reindex(names, fill_value=0).to_numpy()
+    bars = scale * table[["birth", "death"]].to_numpy()
+    cells = zip(table["born_at"].tolist(), table["dies_at"].tolist(), strict=True)
+    for part in np.split(bars, sizes.cumsum()[:-1]):
+        yield Diagram(number, part, list(islice(cells, len(part))))

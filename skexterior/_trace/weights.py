@@ -1,0 +1,139 @@
+"""A model's weights, as one number for each feature of its vectorizer."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from sklearn.feature_selection import SelectorMixin
+from sklearn.preprocessing import FunctionTransformer
+
+from .._samples import as_floats
+from .._typing import Floats, Ints
+from .._validation import warn
+
+_BY_NAME = "give a Series or dict by the vectorizer's get_feature_names_out()"
+
+
+class _Columns(NamedTuple):
+    """What the final estimator sees."""
+
+    width: int | None  # None if no step tells
+    features: Ints | None  # by column: the vectorizer's feature, if each has one
+    obstacle: str = ""
+
+
+def weigh_features(weights: Any, features: pd.Index, steps: list[Any]) -> Floats:
+    """Read weights that are named, or that follow the columns out of `steps`."""
+    values, names = _read(weights, features)
+    if names is None:
+        places = _place_columns(len(values), features, steps)
+    else:
+        places = _find(names, features)
+        if (places < 0).any():
+            raise ValueError(
+                f"weights names {names[int(places.argmin())]!r}, which is no feature of"
+                " the vectorizer. Use its get_feature_names_out()."
+            )
+    return np.bincount(places, values, len(features)).astype(float)
+
+
+def _read(weights: Any, features: pd.Index) -> tuple[Floats, list[Any] | None]:
+    names = None
+    if isinstance(weights, dict):
+        weights = pd.Series(weights)
+    if isinstance(weights, pd.Series) and not isinstance(weights.index, pd.RangeIndex):
+        names = list(weights.index)
+    elif hasattr(weights, "base_values"):  # SHAP's, which may make names up
+        names, weights = weights.feature_names, weights.values
+        if names is not None and (_find(names, features) < 0).all():
+            names = None
+    elif isinstance(weights, pd.DataFrame) and _find(weights, features).max() >= 0:
+        names = list(weights.columns)
+    values = as_floats(weights)
+    if values.ndim == 2 and len(values) == 1:
+        values = values[0]
+    if values.ndim != 1 or (names is not None and len(names) != len(values)):
+        raise ValueError(
+            f"weights has shape {values.shape}, but must hold one number a feature."
+            " Select one sample and one class, as in explanation[0, :, 1] or coef_[1]."
+        )
+    if not np.isfinite(values).all():
+        raise ValueError("weights holds NaN or infinity. Give 0 for no weight.")
+    return values, names
+
+
+def _place_columns(n_weights: int, features: pd.Index, steps: list[Any]) -> Ints:
+    """Tell the feature of each unnamed weight: as the model sees them, if it can be."""
+    seen = _follow_columns(features, steps)
+    may_be_seen = seen.width in (n_weights, None)
+    if may_be_seen and seen.features is not None:
+        return seen.features
+    if n_weights == len(features):
+        if may_be_seen:
+            warn(
+                f"{seen.obstacle} The weights are taken for the vectorizer's features,"
+                f" in its order, which misleads if they are a later step's. If they are"
+                f" the vectorizer's, {_BY_NAME}."
+            )
+        return np.arange(n_weights)
+    if may_be_seen:
+        raise ValueError(
+            f"{seen.obstacle} So its columns' weights have no place in the sample."
+            f" Weigh the vectorizer's {len(features)} features, and {_BY_NAME}."
+        )
+    other = f" and the model {seen.width}" * (seen.width not in (len(features), None))
+    raise ValueError(
+        f"weights holds {n_weights} numbers, but the vectorizer has {len(features)}"
+        f" features{other}. Give one number for each."
+    )
+
+
+def _follow_columns(features: pd.Index, steps: list[Any]) -> _Columns:
+    """Follow scalers, selectors and reorderings by the names of their columns."""
+    width = None
+    if steps and not _passes_columns_on(steps[-1]):
+        *steps, final = steps
+        width = getattr(final, "n_features_in_", None)
+    names, places, obstacle = features.to_numpy(object), np.arange(len(features)), ""
+    for step in filter(_may_move_columns, steps):
+        try:
+            names = step.get_feature_names_out(names)
+        except (AttributeError, ValueError):
+            obstacle = obstacle or (
+                f"{type(step).__name__} does not name its columns after the features."
+                " (A FunctionTransformer that leaves each in its place does so under"
+                " feature_names_out='one-to-one'.)"
+            )
+            return _Columns(width, None, obstacle)
+        places = _find(names, features)
+        if (places < 0).any() and not obstacle:
+            obstacle = (
+                f"{type(step).__name__} mixes or renames the features, as in its column"
+                f" {names[places.argmin()]!r}."
+            )
+    return _Columns(len(names), None if (places < 0).any() else places, obstacle)
+
+
+def _passes_columns_on(last: Any) -> bool:
+    """Tell a last step whose output is weighed from a model, whose input is."""
+    is_transformer = hasattr(last, "transform") and not hasattr(last, "predict")
+    return is_transformer or isinstance(last, SelectorMixin)
+
+
+def _may_move_columns(step: Any) -> bool:
+    if isinstance(step, FunctionTransformer) and step.feature_names_out is None:
+        return not isinstance(step.func, np.ufunc | None)
+    return True
+
+
+def _find(names: Iterable[Any], features: pd.Index) -> Ints:
+    """Number names by their feature, past any prefix of a union. Others get -1."""
+    places = {feature: place for place, feature in enumerate(features.tolist())}
+
+    def find(name: str) -> int:
+        while name and name not in places:
+            name = name.partition("__")[2]
+        return places.get(name, -1)
+
+    return np.array([find(str(name)) for name in names], np.int64)
