@@ -228,7 +228,8 @@ def test_published_diagrams(data):
         ({"metric": "precomputed"}, [[0, -1], [-1, 0]], "negative"),
         ({"metric": "precomputed"}, [[1, 1], [1, 1]], "diagonal"),
         ({"metric": "precomputed"}, [[0, np.nan], [np.nan, 0]], "NaN"),
-        ({"metric": "precomputed"}, sparse.eye(2), "sparse"),
+        ({"metric": "precomputed"}, sparse.eye(2), "diagonal"),
+        ({}, sparse.eye(2), "sparse"),
     ],
 )
 def test_bad_clouds_are_named(settings, cloud, message):

@@ -17,6 +17,8 @@ from .reading import LARGEST_COORDINATE
 
 _MOST_COORDINATES = 3
 _BLOCK = 2**16  # distances to neighbours held at a time
+_FEW_CELLS = 3
+_LARGE_BOX = 10  # times the width of the bulk; a normal sample's is about 5
 
 
 def check_bounds(bounds: Any) -> Floats | None:
@@ -38,7 +40,7 @@ def check_bounds(bounds: Any) -> Floats | None:
 
 
 @dataclass(frozen=True)
-class DistanceToMeasure(Filtration):
+class DistanceToMeasure(Filtration[Cloud]):
     n_neighbors: int
     resolution: int
     bounds: Floats | None
@@ -50,7 +52,7 @@ class DistanceToMeasure(Filtration):
         if width > _MOST_COORDINATES:
             raise ValueError(
                 f"it has {width} coordinates, but complex='dtm' lays a grid in at most"
-                " three. Project it, or use complex='rips'."
+                " three. Project it, or use complex='dtm_rips'."
             )
         if self.bounds is not None and self.bounds.shape[:-1] not in ((), (width,)):
             raise ValueError(
@@ -58,6 +60,20 @@ class DistanceToMeasure(Filtration):
                 " one (low, high) for each."
             )
         self._check_grid(width, explained=False)
+
+    def doubt(self, cloud: Cloud) -> str:
+        """Compare the grid with the bulk: the middle half of the widest coordinate."""
+        low, high = np.quantile(cloud.points, [0.25, 0.75], axis=0)
+        bulk = (high - low).max()
+        box = max(axis[-1] - axis[0] for axis in self.axes(cloud))
+        cell = box / (self.resolution - 1)
+        if not 0 < bulk < min(_FEW_CELLS * cell, box / _LARGE_BOX):
+            return ""
+        return (
+            "lies mostly within a few cells of the grid, whose box is far larger, so"
+            " its shape is lost. Set bounds around the bulk of the points, or use"
+            " complex='dtm_rips', which needs no grid."
+        )
 
     def axes(self, cloud: Cloud) -> list[Floats]:
         """Give the grid's places along each coordinate."""

@@ -3,18 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from ..._typing import Floats
 from ..._validation import check_memory
 from ..gudhi_calls import Pairs
-from .metrics import Cloud
+from .space import Space
+
+_Space = TypeVar("_Space", bound=Space)
 
 
 @dataclass(frozen=True)
-class Filtration(ABC):
+class Filtration(ABC, Generic[_Space]):
     """One complex, with checked settings as plain Python values."""
 
     dimensions: tuple[int, ...]
@@ -22,17 +24,20 @@ class Filtration(ABC):
     field: int
     max_memory: float
 
-    remedy: ClassVar[str]
-    """How to need less memory."""
     rounding: ClassVar[float] = 0
     """The relative error by which a value at the threshold may seem to lie above it."""
 
+    @property
     @abstractmethod
-    def check(self, cloud: Cloud, n_points: int) -> None:
+    def remedy(self) -> str:
+        """How to need less memory."""
+
+    @abstractmethod
+    def check(self, cloud: _Space, n_points: int) -> None:
         """Refuse a cloud of which `n_points` cannot be computed."""
 
     @abstractmethod
-    def prepare(self, cloud: Cloud) -> Any:
+    def prepare(self, cloud: _Space) -> Any:
         """Give what `solve` takes for a cloud that is not empty."""
 
     @abstractmethod
@@ -40,8 +45,12 @@ class Filtration(ABC):
         """Give each cloud's diagrams, not yet cut at the threshold."""
 
     @abstractmethod
-    def pairs(self, cloud: Cloud, diagrams: list[Floats]) -> list[Pairs]:
+    def pairs(self, cloud: _Space, diagrams: list[Floats]) -> list[Pairs]:
         """Give at least the pairs behind a cloud's diagrams, not yet cut either."""
+
+    def doubt(self, cloud: _Space) -> str:
+        """Give any reason to think that a checked cloud's diagrams will mislead."""
+        return ""
 
     def cut(self, bars: Floats) -> Floats:
         """Make infinite the ends beyond the threshold."""

@@ -10,9 +10,14 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.metrics.pairwise import haversine_distances, nan_euclidean_distances
 
 from ..._typing import Floats, Ints
+from .network import within_reach
+from .space import Space, edges_of_matrix
 
 Metric = Any
-"""The usual name of a metric, "precomputed", or a function of two points."""
+"""The usual name of a metric, one of `GIVEN_METRICS`, or a function of two points."""
+
+GIVEN_METRICS = ("precomputed", "shortest_path", "similarity")
+"""Under these, a sample is a square matrix or a graph, and has no coordinates."""
 
 _ALIASES = {
     alias: name
@@ -37,13 +42,14 @@ def check_metric(metric: Any) -> Metric:
     if callable(metric):
         return metric
     name = _usual_name(metric) if isinstance(metric, str) else None
-    if name != "precomputed" and name not in _ONLY_IN_SKLEARN:
+    if name not in GIVEN_METRICS and name not in _ONLY_IN_SKLEARN:
         try:
             pdist(np.eye(3, 2), name)  # type: ignore[call-overload]
         except (TypeError, ValueError):
             raise ValueError(
-                "metric must be 'precomputed', a callable, or a metric of"
-                f" scikit-learn's pairwise_distances or SciPy's pdist, got {metric!r}."
+                "metric must be 'precomputed', 'shortest_path', 'similarity', a"
+                " callable, or a metric of scikit-learn's pairwise_distances or SciPy's"
+                f" pdist, got {metric!r}."
             ) from None
     return name
 
@@ -74,9 +80,9 @@ def _fitted_options(points: Floats, metric: Metric) -> dict[str, Floats]:
     return {"VI": np.linalg.inv(np.atleast_2d(np.cov(points.T))).T.copy()}
 
 
-@dataclass(frozen=True, slots=True)
-class Cloud:
-    """Points with a fixed metric. Under "precomputed", they are a matrix's rows."""
+@dataclass(frozen=True)
+class Cloud(Space):
+    """Coordinates with a fixed metric."""
 
     points: Floats
     metric: Metric
@@ -90,57 +96,49 @@ class Cloud:
         return len(self.points)
 
     def take(self, rows: Ints) -> Self:
-        index = np.ix_(rows, rows) if self.metric == "precomputed" else rows
-        return replace(self, points=self.points[index])
-
-    def farthest_points(self, n_points: int) -> Ints:
-        """Start at the first point, and keep adding the farthest from those chosen."""
-        chosen, gaps = [0], np.full(len(self), np.inf)
-        while len(chosen) < n_points:
-            gaps = np.minimum(gaps, self.distances_from(chosen[-1]))
-            gaps[chosen[-1]] = -np.inf
-            chosen.append(int(gaps.argmax()))
-        return np.array(chosen)
+        return replace(self, points=self.points[rows])
 
     def distances_from(self, point: int) -> Floats:
-        if self.metric == "precomputed":
-            return self.points[point]
         origin = self.points[point : point + 1]
         if measure := self._sklearn_function():
             return self._checked(measure(origin, self.points)[0])
         return self._checked(cdist(origin, self.points, self.metric, **self.options)[0])
 
     def matrix(self) -> Floats:
-        """Give a new, exactly symmetric matrix."""
-        if self.metric == "precomputed":
-            condensed = squareform(self.points, checks=False)
-        elif measure := self._sklearn_function():
+        if measure := self._sklearn_function():
             condensed = self._checked(squareform(measure(self.points), checks=False))
         else:
             condensed = self._checked(pdist(self.points, self.metric, **self.options))
         return squareform(np.maximum(condensed, 0, out=condensed))
 
     def edges_within(self, reach: float) -> tuple[Ints, Floats]:
-        """Give each pair at most `reach` apart, lower point first, and its distance.
-
-        The distances are those of `matrix`, bit for bit.
-        """
         if self.metric != "euclidean":
-            matrix = self.matrix()
-            within = np.triu(matrix <= reach, 1)
-            return np.argwhere(within), matrix[within]
+            return edges_of_matrix(self.matrix(), reach)
         # The tree rounds in its own way, so it only proposes pairs.
         edges = KDTree(self.points).query_pairs(
             reach * (1 + 1e-9), output_type="ndarray"
         )
+        return within_reach(edges, self._lengths(edges), reach)
+
+    def is_sparse(self, reach: float) -> bool:
+        return self.metric == "euclidean" and reach < np.inf
+
+    def nearest(self, k: int, reach: float) -> Floats:
+        if self.metric != "euclidean":
+            return super().nearest(k, reach)
+        neighbours = KDTree(self.points).query(self.points, k)[1]
+        edges = np.column_stack([np.arange(len(self)).repeat(k), np.ravel(neighbours)])
+        return np.sort(self._lengths(edges).reshape(-1, k), axis=1)
+
+    def _lengths(self, edges: Ints) -> Floats:
+        """Measure Euclidean edges as `matrix` does."""
         lengths = np.empty(len(edges))
         origin = np.zeros_like(self.points[:1])
         step = _BLOCK // origin.size + 1
         for start in range(0, len(edges), step):
             first, second = self.points.take(edges[start : start + step].T, axis=0)
             lengths[start : start + step] = cdist(origin, first - second)[0]
-        within = lengths <= reach
-        return (edges, lengths) if within.all() else (edges[within], lengths[within])
+        return lengths
 
     def _sklearn_function(self) -> Callable[..., Floats] | None:
         return None if callable(self.metric) else _ONLY_IN_SKLEARN.get(self.metric)

@@ -1,43 +1,112 @@
-"""Checking one point cloud or distance matrix."""
+"""Checking one sample, and telling which kind of space it is."""
 
 import math
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 from scipy.sparse import issparse
 
-from ..._samples import as_floats, as_square_floats
+from ..._samples import as_floats, as_square_floats, is_instance
 from ..._typing import Floats
-from .metrics import Metric
+from .metrics import GIVEN_METRICS, Cloud, Metric
+from .network import Network, ShortestPaths, within_reach
+from .reading_networks import read_graph, read_sparse
+from .rounding import ROUNDING, exceeds, fault_beyond_rounding
+from .space import Matrix, Space
 
 LARGEST_COORDINATE = 1e150  # sums of its square stay finite
-_ROUNDING = 1e-6  # a few steps of float32
+_MANY_ZEROS = 0.1  # of the entries off the diagonal
 
 
-def read_points(sample: Any, metric: Metric) -> Floats:
-    """Give checked coordinates, or a checked distance matrix."""
-    if issparse(sample):
-        raise TypeError(
-            "it is a sparse matrix. Make it dense; a missing distance is inf."
-        )
-    points = as_square_floats(sample) if metric == "precomputed" else as_floats(sample)
-    if points.size == 0:
-        return np.empty((0, 0))
-    if points.ndim != 2:
-        raise ValueError(_describe_shape(points.shape, metric))
-    if metric != "precomputed":
+def read_space(sample: Any, metric: Metric, weight: str | None) -> tuple[Space, str]:
+    """Give a checked sample, and any reason to think that it is misread."""
+    is_graph = is_instance(sample, "networkx", "Graph")
+    if metric not in GIVEN_METRICS:
+        if is_graph or issparse(sample):
+            raise TypeError(
+                f"it is a {'graph' if is_graph else 'sparse matrix'}, which needs"
+                " metric='precomputed', 'shortest_path' or 'similarity'. Coordinates"
+                " must be dense."
+            )
+        return _read_cloud(sample, metric)
+    if is_graph:
+        network = read_graph(sample, weight, metric == "similarity")
+    elif issparse(sample):
+        network = read_sparse(sample, metric == "similarity")
+    else:
+        return _read_matrix(sample, metric)
+    return ShortestPaths(network) if metric == "shortest_path" else network, ""
+
+
+def point_names(sample: Any, metric: Metric, n_points: int) -> Sequence[Any]:
+    """Give what `explain` calls each point."""
+    if is_instance(sample, "networkx", "Graph"):
+        return list(sample)
+    # Under "precomputed", callers rely on the numbers of a frame's rows.
+    by_label = metric in GIVEN_METRICS and metric != "precomputed"
+    if by_label and isinstance(sample, pd.DataFrame) and sample.index.is_unique:
+        return sample.index.tolist()
+    return range(n_points)
+
+
+def _read_cloud(sample: Any, metric: Metric) -> tuple[Cloud, str]:
+    points = _as_table(as_floats(sample), metric)
+    if len(points):
         _check_coordinates(points, metric)
-        return points
-    if points.shape[0] != points.shape[1]:
+    doubt = (
+        "looks like a distance matrix, but its rows are read as coordinates. For"
+        " distances, set metric='precomputed'."
+    )
+    return Cloud.of(points, metric), doubt if _looks_like_distances(points) else ""
+
+
+def _read_matrix(sample: Any, metric: Metric) -> tuple[Space, str]:
+    entries = _as_table(as_square_floats(sample), metric)
+    if entries.shape[0] != entries.shape[1]:
         raise ValueError(
-            f"it has shape {points.shape}, but a distance matrix is square. For "
-            "coordinates, set another metric than 'precomputed'."
+            f"it has shape {entries.shape}, but under metric={metric!r} a matrix is"
+            " square. For coordinates, set another metric."
         )
-    _check_distance_matrix(points)
-    return points
+    if len(entries) == 0:
+        return Matrix(entries), ""
+    if metric == "similarity":
+        _check_similarities(entries)
+        return Matrix(entries, is_similarity=True), ""
+    _check_distance_matrix(entries)
+    space: Space = Matrix(entries)
+    if metric == "shortest_path":
+        edges = within_reach(*space.edges_within(np.inf), np.inf)
+        space = ShortestPaths(Network(len(entries), *edges))
+    doubt = (
+        "has many zeros off its diagonal, which are read as distances of 0. If they"
+        " stand for absent edges, pass a sparse matrix, or write inf for them."
+    )
+    return space, doubt if _looks_like_adjacency(entries) else ""
 
 
-def looks_like_distances(points: Floats) -> bool:
+def _as_table(values: Floats, metric: Metric) -> Floats:
+    if values.size == 0:
+        return np.empty((0, 0))
+    if values.ndim != 2:
+        raise ValueError(_describe_shape(values.shape, metric))
+    return values
+
+
+def _looks_like_adjacency(matrix: Floats) -> bool:
+    """Tell many zeros, other than those between copies of a point."""
+    n, is_zero = len(matrix), matrix == 0
+    np.fill_diagonal(is_zero, True)
+    if np.count_nonzero(is_zero) - n <= _MANY_ZEROS * n * (n - 1):
+        return False
+    first_copies = matrix[is_zero.argmax(axis=1)]
+    return not np.allclose(matrix, first_copies, ROUNDING, 0)
+
+
+def _looks_like_distances(points: Floats) -> bool:
     """Tell coordinates that could hardly be a distance matrix by chance."""
     if not points.shape[0] == points.shape[1] > 3 or points.diagonal().any():
         return False
@@ -45,7 +114,7 @@ def looks_like_distances(points: Floats) -> bool:
 
 
 def _describe_shape(shape: tuple[int, ...], metric: Metric) -> str:
-    precomputed = metric == "precomputed"
+    precomputed = metric in GIVEN_METRICS
     expected = "(n_points, n_points)" if precomputed else "(n_points, n_coordinates)"
     message = (
         f"it has shape {shape}, not {expected}. X holds one entry a sample: pass a"
@@ -71,7 +140,7 @@ def _check_coordinates(points: Floats, metric: Metric) -> None:
         if (np.abs(points) > LARGEST_COORDINATE).any():
             raise ValueError("its coordinates are too large to square. Rescale them.")
     if metric == "haversine" and (
-        points.shape[1] != 2 or np.abs(points[:, 0]).max() > np.pi / 2 + _ROUNDING
+        points.shape[1] != 2 or np.abs(points[:, 0]).max() > np.pi / 2 + ROUNDING
     ):
         raise ValueError(
             "metric='haversine' takes (latitude, longitude) in radians. Select these"
@@ -85,26 +154,41 @@ def _check_distance_matrix(matrix: Floats) -> None:
             f"point {np.isnan(matrix).any(axis=1).argmax()} holds NaN. Remove the"
             " point, or fill it in; a missing distance is inf."
         )
-    # Rounding is measured against 1, as in 1 - cosine, or else against the small
-    # entries. The largest may be an outlier's, or stand for "never joined".
-    unit = min(matrix.max(where=matrix < np.inf, initial=0), 1)
-    fault = _find_fault(matrix, unit)
-    if fault and (sizes := np.unique(np.abs(matrix[np.isfinite(matrix)]))[1:]).size:
-        fault = _find_fault(matrix, max(unit, sizes[(len(sizes) - 1) // 4]))
-    if fault:
+    if fault := fault_beyond_rounding(partial(_find_fault, matrix), matrix):
         raise ValueError(
-            f"it is not a distance matrix: {fault}. Correct it, or for coordinates set"
-            " another metric than 'precomputed'."
+            f"it is not a distance matrix: {fault}. Correct it, or set another metric"
+            " for coordinates or similarities."
         )
 
 
-def _find_fault(matrix: Floats, scale: float) -> str | None:
-    slack = _ROUNDING * scale
-    for problem, faulty in (
-        ("is negative", matrix < -slack),
-        ("is on the diagonal but not 0", np.diagflat(matrix.diagonal() > slack)),
-        ("is not symmetric", matrix * (1 - _ROUNDING) - slack > matrix.T),
-    ):
-        if faulty.any():
-            return f"entry {divmod(int(faulty.argmax()), len(matrix))} {problem}"
-    return None
+def _find_fault(matrix: Floats, slack: float) -> str | None:
+    return (
+        _first_entry(matrix < -slack, "is negative")
+        or _first_entry(
+            np.diagflat(matrix.diagonal() > slack), "is on the diagonal but not 0"
+        )
+        or _find_asymmetry(matrix, slack)
+    )
+
+
+def _check_similarities(entries: Floats) -> None:
+    matrix = entries.copy()
+    np.fill_diagonal(matrix, 0)
+    if fault := _first_entry(~(matrix < np.inf), "is NaN or inf"):
+        raise ValueError(
+            f"{fault}. Give a finite similarity, or -inf for a pair that never joins."
+        )
+    if fault := fault_beyond_rounding(partial(_find_asymmetry, matrix), matrix):
+        raise ValueError(
+            f"{fault}. Give each pair one similarity, such as (S + S.T) / 2."
+        )
+
+
+def _find_asymmetry(matrix: Floats, slack: float) -> str | None:
+    return _first_entry(exceeds(matrix, matrix.T, slack), "is not symmetric")
+
+
+def _first_entry(faulty: NDArray[np.bool_], problem: str) -> str | None:
+    if not faulty.any():
+        return None
+    return f"entry {divmod(int(faulty.argmax()), len(faulty))} {problem}"

@@ -1,42 +1,49 @@
 """The Rips filtration, through GUDHI's Ripser."""
 
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_matrix
+from scipy.sparse import coo_matrix, issparse
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from ..._typing import Floats, Ints
 from ..gudhi_calls import Pairs, run_gudhi
 from . import rips_memory
 from .filtration import Filtration
-from .metrics import Cloud
+from .metrics import GIVEN_METRICS, Metric
+from .network import as_sparse
+from .space import Space
 
 _PILOT_POINTS = 100  # enough to show a torus, and quick up to H2
 
 
 @dataclass(frozen=True)
-class Rips(Filtration):
-    euclidean: bool
-
-    remedy = (
-        "Set or lower max_points, lower threshold or homology_dimensions, use"
-        " complex='alpha'"
-    )
+class Rips(Filtration[Space]):
+    metric: Metric
 
     @property
-    def _is_sparse(self) -> bool:
-        return self.euclidean and self.threshold < np.inf
+    def remedy(self) -> str:
+        if self.metric in GIVEN_METRICS:
+            return (
+                "Lower threshold or homology_dimensions, set max_points for a dense"
+                " matrix or shortest paths"
+            )
+        return (
+            "Set or lower max_points, lower threshold or homology_dimensions, use"
+            " complex='alpha'"
+        )
 
-    def check(self, cloud: Cloud, n_points: int) -> None:
+    def check(self, cloud: Space, n_points: int) -> None:
         """Refine the estimate only while the worst case would be refused."""
         top = max(self.dimensions)
         holes = range(1, min(top, 2) + 1)
-        needed = 0 if self._is_sparse else rips_memory.matrix_bytes(n_points)
+        needed = self._fixed_bytes(cloud, n_points)
+        self._check_memory(needed, n_points)
         for reach in (np.inf, self.threshold):
-            degrees = rips_memory.sample_degrees(cloud, n_points, reach)
+            degrees = cloud.degrees(n_points, reach)
             listed = needed + rips_memory.simplex_bytes(n_points, degrees, top)
             queues = [
                 rips_memory.long_bar_bytes(n_points, degrees, degrees, d) for d in holes
@@ -45,47 +52,65 @@ class Rips(Filtration):
                 return
         self._check_memory(listed, n_points)
         for dimension, death in self._long_bars(cloud, n_points, tuple(holes)):
-            at_death = rips_memory.sample_degrees(cloud, n_points, death)
+            at_death = cloud.degrees(n_points, death)
             queue = rips_memory.long_bar_bytes(n_points, degrees, at_death, dimension)
             self._check_memory(listed + queue, n_points)
 
+    def _fixed_bytes(self, cloud: Space, n_points: int) -> int:
+        """Estimate the memory that is taken however few points are joined."""
+        if cloud.is_sparse(self.threshold):
+            return rips_memory.point_bytes(n_points)
+        return rips_memory.matrix_bytes(n_points)
+
     def _long_bars(
-        self, cloud: Cloud, n_points: int, dimensions: tuple[int, ...]
+        self, cloud: Space, n_points: int, dimensions: tuple[int, ...]
     ) -> list[tuple[int, float]]:
         """Give the dimension and death of the largest holes that a subsample shows."""
-        pilot = replace(self, dimensions=dimensions)
+        pilot = self._plain(dimensions)
         few = cloud.take(cloud.farthest_points(min(n_points, _PILOT_POINTS)))
         (diagrams,) = pilot.solve([pilot.prepare(few)])
+        start = few.edges_within(0)[1].min(initial=0)  # below 0 for similarities
         found = []
         for dimension, bars in zip(dimensions, diagrams, strict=True):
             deaths = np.minimum(bars[:, 1], self.threshold)
             # The gaps that subsampling leaves close sooner.
-            if (deaths := deaths[deaths / 2 > bars[:, 0]]).size:
+            if (deaths := deaths[(start + deaths) / 2 > bars[:, 0]]).size:
                 found.append((dimension, deaths.max()))
         return found
 
-    def prepare(self, cloud: Cloud) -> Any:
-        if not self._is_sparse:
+    def _plain(self, dimensions: tuple[int, ...]) -> "Rips":
+        """Give the Rips filtration of these settings, whatever a subclass adds."""
+        return Rips(
+            dimensions, self.threshold, self.field, self.max_memory, self.metric
+        )
+
+    def prepare(self, cloud: Space) -> Any:
+        if not cloud.is_sparse(self.threshold):
             return cloud.matrix() if len(cloud) > 1 else np.zeros((1, 1))
         # GUDHI's own search loses edges at the threshold, and holds the coordinates of
         # all edges at once.
-        return _graph(*cloud.edges_within(self.threshold), len(cloud))
+        return as_sparse(*cloud.edges_within(self.threshold), len(cloud))
 
     def solve(self, prepared: list[Any]) -> list[list[Floats]]:
         from gudhi.sklearn.rips_persistence import RipsPersistence
 
-        rips = RipsPersistence(
-            list(self.dimensions),
-            min(self.threshold, sys.float_info.max),  # infinite distances never join
-            "distance coo_matrix" if self._is_sparse else "full distance matrix",
-            homology_coeff_field=self.field,
-        )
-        return run_gudhi(rips, prepared)
+        found = []
+        for is_sparse, run in groupby(prepared, issparse):
+            rips = RipsPersistence(
+                list(self.dimensions),
+                min(self.threshold, sys.float_info.max),  # inf never joins
+                "distance coo_matrix" if is_sparse else "full distance matrix",
+                homology_coeff_field=self.field,
+            )
+            found += run_gudhi(rips, run)
+        return found
 
-    def pairs(self, cloud: Cloud, diagrams: list[Floats]) -> list[Pairs]:
+    def pairs(self, cloud: Space, diagrams: list[Floats]) -> list[Pairs]:
         """Ripser gives no simplices, so build a small complex with the same pairs."""
         from gudhi import SimplexTree
 
+        if not any(map(len, diagrams)):
+            return [Pairs(bars, []) for bars in diagrams]
         edges, lengths = self._edges_that_matter(cloud, diagrams)
         filled = [
             d for d, bars in zip(self.dimensions, diagrams, strict=True) if len(bars)
@@ -103,34 +128,31 @@ class Rips(Filtration):
         return self._pairs_of_tree(tree, lambda step: values[int(np.ceil(step))])
 
     def _edges_that_matter(
-        self, cloud: Cloud, diagrams: list[Floats]
+        self, cloud: Space, diagrams: list[Floats]
     ) -> tuple[Ints, Floats]:
         """Give the edges up to the last hole and a spanning forest, shortest first."""
         last_ends = {
-            dimension: bars.max(where=bars < np.inf, initial=0)
+            dimension: bars.max(where=bars < np.inf, initial=-np.inf)
             for dimension, bars in zip(self.dimensions, diagrams, strict=True)
         }
         reach = float(max(last_ends.values()))
-        degrees = rips_memory.sample_degrees(cloud, len(cloud), reach)
+        degrees = cloud.degrees(len(cloud), reach)
         needed = rips_memory.collapse_bytes(len(cloud), degrees)
         self._check_memory(needed, len(cloud), "to be explained, ")
 
         edges, lengths = cloud.edges_within(reach)
         order = np.argsort(lengths, kind="stable")
         edges, lengths = edges[order], lengths[order]
-        kept = lengths <= max((end for d, end in last_ends.items() if d), default=-1)
+        last_hole = max((end for d, end in last_ends.items() if d), default=-np.inf)
+        kept = lengths <= last_hole
         forest = minimum_spanning_tree(_ranked(edges, len(cloud)))
         kept[forest.data.astype(np.int64) - 1] = True
         return edges[kept], lengths[kept]
 
 
-def _graph(edges: Ints, weights: Floats, n_points: int) -> coo_matrix:
-    return coo_matrix((weights, (edges[:, 0], edges[:, 1])), shape=(n_points, n_points))
-
-
 def _ranked(edges: Ints, n_points: int) -> coo_matrix:
     """Weigh the edges 1, 2, 3 and so on, which breaks their ties."""
-    return _graph(edges, np.arange(1.0, len(edges) + 1), n_points)
+    return as_sparse(edges, np.arange(1.0, len(edges) + 1), n_points)
 
 
 def _collapse(edges: Ints, n_points: int, rounds: int) -> tuple[Ints, Floats]:

@@ -6,10 +6,10 @@ from math import comb
 import numpy as np
 
 from ..._typing import Ints
-from .metrics import Cloud
 
-_SAMPLED_POINTS = 64
+_BYTES_A_POINT = 100
 _BYTES_A_MATRIX_ENTRY = 16
+_BYTES_A_NEIGHBOUR = 48
 _BYTES_AN_EDGE = 80
 _BYTES_A_HIGHER_SIMPLEX = 8  # edge collapse and Ripser's shortcuts spare most
 _BYTES_A_QUEUED_COFACE = 3  # in H1 on a circle; a quarter of it in H2 on a sphere
@@ -17,18 +17,18 @@ _BYTES_A_COLLAPSED_EDGE = 200
 _BYTES_A_TREE_SIMPLEX = 100
 
 
-def sample_degrees(cloud: Cloud, n_points: int, reach: float) -> list[int]:
-    """Estimate how many of `n_points` lie within reach of a few of them."""
-    if reach == np.inf or n_points <= _SAMPLED_POINTS:
-        return [n_points - 1]
-    sampled = np.linspace(0, len(cloud) - 1, _SAMPLED_POINTS, dtype=int)
-    return [int(np.mean(cloud.distances_from(i) <= reach) * n_points) for i in sampled]
-
-
 def _count_simplices(n_points: int, degrees: Sequence[int], dimension: int) -> int:
     """Count each simplex at its vertices, as if their neighbours were all joined."""
     at_vertices = sum(comb(degree, dimension) for degree in degrees)
     return n_points * at_vertices // ((dimension + 1) * len(degrees))
+
+
+def point_bytes(n_points: int) -> int:
+    return _BYTES_A_POINT * n_points
+
+
+def neighbour_bytes(n_points: int, k: int) -> int:
+    return _BYTES_A_NEIGHBOUR * n_points * k
 
 
 def matrix_bytes(n_points: int) -> int:

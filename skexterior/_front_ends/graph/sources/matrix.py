@@ -58,9 +58,10 @@ class Matrix(Source):
         if n > 2 and len(weights) == n * (n - 1) and (weights != weights[0]).any():
             self.doubt = (
                 "it is a weighted matrix without zeros. Weights are not used, so it is"
-                " read as the complete graph, which has no bars. For correlations or"
-                " distances use PointCloudPersistence(metric='precomputed'), or set"
-                " weak entries to 0."
+                " read as the complete graph, which has no bars. PointCloudPersistence"
+                " uses them, with metric='similarity' for correlations or strengths,"
+                " and 'precomputed' or 'shortest_path' for distances. Or set weak"
+                " entries to 0."
             )
         numbers = np.concatenate([weights, loops])
         if n == 2 and len(loops) and numbers.max() > 1 and not (numbers % 1).any():

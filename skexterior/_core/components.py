@@ -1,0 +1,37 @@
+"""H0 of a graph whose nodes are born at different values."""
+
+import numpy as np
+
+from .._typing import Floats, Ints
+from .jit import kernel
+
+
+def killing_edges(edges: Ints, values: Floats, births: Floats) -> Ints:
+    """Give for each node the edge that joins it to an older node, or -1 for none."""
+    killers = np.full(len(births), -1, np.int64)
+    _join_in_order(
+        np.ascontiguousarray(edges, np.int64),
+        np.argsort(values),
+        births,
+        np.arange(len(births), dtype=np.int64),
+        killers,
+    )
+    return killers
+
+
+@kernel
+def _join_in_order(
+    edges: Ints, order: Ints, births: Floats, elder: Ints, killers: Ints
+) -> None:
+    for edge in order:
+        old, young = edges[edge, 0], edges[edge, 1]
+        while elder[old] != old:
+            elder[old] = elder[elder[old]]
+            old = elder[old]
+        while elder[young] != young:
+            elder[young] = elder[elder[young]]
+            young = elder[young]
+        if births[young] < births[old]:
+            old, young = young, old
+        if old != young:
+            elder[young], killers[young] = old, edge

@@ -1,0 +1,30 @@
+"""Telling a fault in given distances or similarities from their rounding."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._typing import Floats
+
+ROUNDING = 1e-6  # a few steps of float32
+
+
+def exceeds(first: Floats, second: Floats, slack: float) -> NDArray[np.bool_]:
+    """Tell where `first` is the greater by more than its own rounding and `slack`."""
+    with np.errstate(over="ignore"):
+        lowered = np.minimum(first * (1 - ROUNDING), first * (1 + ROUNDING))
+    return lowered - slack > second
+
+
+def fault_beyond_rounding(
+    find_fault: Callable[[float], str | None], values: Floats
+) -> str | None:
+    """Call `find_fault` with the absolute error that `values` are allowed."""
+    # Rounding is measured against 1, as in 1 - cosine, or else against the small
+    # entries. The largest may be an outlier's, or stand for "never joined".
+    unit = min(values.max(where=values < np.inf, initial=0), 1)
+    fault = find_fault(ROUNDING * unit)
+    if fault and (sizes := np.unique(np.abs(values[np.isfinite(values)]))[1:]).size:
+        fault = find_fault(ROUNDING * max(unit, sizes[(len(sizes) - 1) // 4]))
+    return fault

@@ -1,0 +1,118 @@
+"""What the Rips filtrations ask of a sample, and the sample that is a dense matrix."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy.spatial.distance import squareform
+
+from ..._typing import Floats, Ints
+
+_SAMPLED_POINTS = 64
+
+
+class Space(ABC):
+    """Points and their distances, of which inf means never joined.
+
+    A similarity counts as a negative distance. `matrix` and `edges_within` agree bit
+    for bit, since `explain` finds a bar by its ends.
+    """
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def take(self, rows: Ints) -> Self: ...
+
+    @abstractmethod
+    def distances_from(self, point: int) -> Floats: ...
+
+    def matrix(self) -> Floats:
+        """Give a new, exactly symmetric matrix."""
+        edges, lengths = self.edges_within(np.inf)
+        matrix = np.full((len(self), len(self)), np.inf)
+        matrix[edges[:, 0], edges[:, 1]] = matrix[edges[:, 1], edges[:, 0]] = lengths
+        np.fill_diagonal(matrix, 0)
+        return matrix
+
+    @abstractmethod
+    def edges_within(self, reach: float) -> tuple[Ints, Floats]:
+        """Give each pair at most `reach` apart, lower point first, and its distance."""
+
+    def is_sparse(self, reach: float) -> bool:
+        """Tell whether to work from `edges_within(reach)`, and never from `matrix`."""
+        return False
+
+    def nearest(self, k: int, reach: float) -> Floats:
+        """Give each point's `k` least distances in order, its own 0 included.
+
+        Those beyond `reach` may be given as inf.
+        """
+        return least_in_rows(self.matrix(), k)
+
+    def n_reachable(self) -> Ints:
+        """Count for each point those at a finite distance, itself included."""
+        return np.full(len(self), len(self))
+
+    def degrees(self, n_points: int, reach: float) -> list[int]:
+        """Estimate how many of `n_points` lie within reach of a few of them."""
+        if reach == np.inf or n_points <= _SAMPLED_POINTS:
+            return [n_points - 1]
+        sampled = np.linspace(0, len(self) - 1, _SAMPLED_POINTS, dtype=int)
+        shares = (np.mean(self.distances_from(i) <= reach) for i in sampled)
+        return [int(share * n_points) for share in shares]
+
+    def farthest_points(self, n_points: int) -> Ints:
+        """Start at the first point, and keep adding the farthest from those chosen."""
+        chosen, gaps = [0], np.full(len(self), np.inf)
+        while len(chosen) < n_points:
+            gaps = np.minimum(gaps, self.distances_from(chosen[-1]))
+            gaps[chosen[-1]] = -np.inf
+            chosen.append(int(gaps.argmax()))
+        return np.array(chosen)
+
+
+@dataclass(frozen=True)
+class Matrix(Space):
+    """Distances or similarities as they were given, of which the upper half counts."""
+
+    entries: Floats
+    is_similarity: bool = False
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def take(self, rows: Ints) -> Self:
+        return replace(self, entries=self.entries[np.ix_(rows, rows)])
+
+    def distances_from(self, point: int) -> Floats:
+        return -self.entries[point] if self.is_similarity else self.entries[point]
+
+    def matrix(self) -> Floats:
+        condensed = squareform(self.entries, checks=False)
+        matrix = squareform(as_lengths(condensed, self.is_similarity))
+        if self.is_similarity:
+            # GUDHI stops at the least of the rows' maxima, which a 0 would put off.
+            np.fill_diagonal(matrix, -np.inf)
+        return matrix
+
+    def edges_within(self, reach: float) -> tuple[Ints, Floats]:
+        return edges_of_matrix(self.matrix(), reach)
+
+    def n_reachable(self) -> Ints:
+        return np.count_nonzero(self.entries < np.inf, axis=1)
+
+
+def as_lengths(weights: Floats, is_similarity: bool) -> Floats:
+    """Negate similarities, or lift distances that rounding left below 0."""
+    return 0 - weights if is_similarity else np.maximum(weights, 0)  # never -0.0
+
+
+def edges_of_matrix(matrix: Floats, reach: float) -> tuple[Ints, Floats]:
+    within = np.triu(matrix <= reach, 1)
+    return np.argwhere(within), matrix[within]
+
+
+def least_in_rows(distances: Floats, k: int) -> Floats:
+    return np.sort(np.partition(distances, k - 1, axis=1)[:, :k], axis=1)

@@ -1,0 +1,145 @@
+"""Rips filtrations whose points do not enter at 0.
+
+From H1 on, the points' own times do not matter, so Ripser takes the edges. It would
+start every bar of H0 at 0, so those come from union-find.
+"""
+
+import sys
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..._core.components import killing_edges
+from ..._typing import Floats, Ints
+from ..gudhi_calls import Pairs
+from . import rips_memory
+from .network import Network, within_reach
+from .rips import Rips
+from .space import Matrix, Space, least_in_rows
+
+_Item = TypeVar("_Item")
+
+
+class _WeightedRips(Rips):
+    @abstractmethod
+    def _weigh(self, cloud: Space) -> tuple[Space, Floats]:
+        """Give the values at which the edges enter, and those of the points."""
+
+    def prepare(self, cloud: Space) -> tuple[Floats | None, Any]:
+        """Give the bars of H0 and what Ripser takes, each only if it is needed."""
+        weighted, births = self._weigh(cloud)
+        bars = self._components(weighted, births)[0] if 0 in self.dimensions else None
+        return bars, super().prepare(weighted) if any(self.dimensions) else None
+
+    def solve(self, prepared: list[Any]) -> list[list[Floats]]:
+        if not any(self.dimensions):
+            return [[bars] for bars, _ in prepared]
+        holes = self._holes.solve([edges for _, edges in prepared])
+        return [
+            self._in_order(bars, found)
+            for (bars, _), found in zip(prepared, holes, strict=True)
+        ]
+
+    def pairs(self, cloud: Space, diagrams: list[Floats]) -> list[Pairs]:
+        weighted, births = self._weigh(cloud)
+        bars, killers = self._components(weighted, births)
+        cells = [((point,), tuple(edge)) for point, edge in enumerate(killers.tolist())]
+        holes = [bars for d, bars in zip(self.dimensions, diagrams, strict=True) if d]
+        return self._in_order(Pairs(bars, cells), self._holes.pairs(weighted, holes))
+
+    @property
+    def _holes(self) -> Rips:
+        return self._plain(tuple(d for d in self.dimensions if d))
+
+    def _components(self, weighted: Space, births: Floats) -> tuple[Floats, Ints]:
+        """Give each point's bar, and the edge at which it ends if it does."""
+        edges, values = weighted.edges_within(self.threshold)
+        killers = killing_edges(edges, values, births)
+        dies = killers >= 0
+        bars = np.column_stack([births, np.full(len(births), np.inf)])
+        ends = np.zeros((len(births), 2), np.int64)
+        bars[dies, 1], ends[dies] = values[killers[dies]], edges[killers[dies]]
+        return bars, ends
+
+    def _in_order(self, components: _Item, holes: list[_Item]) -> list[_Item]:
+        rest = iter(holes)
+        return [next(rest) if d else components for d in self.dimensions]
+
+
+class SimilarityRips(_WeightedRips):
+    """An edge enters at minus its similarity, and the nodes before any."""
+
+    def _weigh(self, cloud: Space) -> tuple[Space, Floats]:
+        return cloud, np.full(len(cloud), -np.inf)
+
+    def doubt(self, cloud: Space) -> str:
+        if not 0 < self.threshold < np.inf:
+            return ""
+        if cloud.edges_within(sys.float_info.max)[1].max(initial=0) > 0:
+            return ""
+        return (
+            f"has no negative similarity, so threshold={self.threshold:g} cuts nothing."
+            " It is in the units of the output, which is negated: for similarities of"
+            f" at least {self.threshold:g}, set threshold={-self.threshold:g}."
+        )
+
+
+@dataclass(frozen=True)
+class DTMRips(_WeightedRips):
+    """Rips weighted by the distance to measure, in the units of GUDHI's DTMRipsComplex.
+
+    Anai et al., "DTM-based filtrations", with p = 1 and all values doubled.
+    """
+
+    n_neighbors: int
+
+    @property
+    def remedy(self) -> str:
+        # Farthest points would favour the outliers.
+        return (
+            "Keep a random part of the points, lower threshold or homology_dimensions"
+        )
+
+    def doubt(self, cloud: Space) -> str:
+        k = min(self.n_neighbors, len(cloud))
+        if cloud.n_reachable().min() >= k:
+            return ""
+        return (
+            "has points that never enter, as fewer than n_neighbors points, themselves"
+            " included, lie at a finite distance from them. Lower n_neighbors, or give"
+            " more distances."
+        )
+
+    def _fixed_bytes(self, cloud: Space, n_points: int) -> int:
+        weights = rips_memory.neighbour_bytes(n_points, min(self.n_neighbors, n_points))
+        if not cloud.is_sparse(self.threshold):
+            weights = rips_memory.matrix_bytes(n_points)
+        return super()._fixed_bytes(cloud, n_points) + weights
+
+    def _weigh(self, cloud: Space) -> tuple[Space, Floats]:
+        k = min(self.n_neighbors, len(cloud))
+        if not cloud.is_sparse(self.threshold):
+            distances = cloud.matrix()
+            weights = _root_mean_square(least_in_rows(distances, k))
+            return Matrix(_entry(distances, weights[:, None], weights)), 2 * weights
+        # One neighbour beyond half of this reach keeps a point from entering.
+        weights = _root_mean_square(cloud.nearest(k, self.threshold * k**0.5))
+        edges, lengths = cloud.edges_within(self.threshold)  # none enters sooner
+        values = _entry(lengths, *weights[edges.T])
+        weighted = Network(len(cloud), *within_reach(edges, values, self.threshold))
+        return weighted, 2 * weights
+
+
+def _root_mean_square(distances: Floats) -> Floats:
+    with np.errstate(over="ignore"):  # such a distance stands for "never joined"
+        return np.sqrt(np.mean(distances**2, axis=1))
+
+
+def _entry(distances: Floats, first: Floats, second: Floats) -> Floats:
+    """Give the values of edges, from their lengths and the weights of their ends."""
+    values = first + second
+    values += distances
+    np.maximum(values, 2 * first, out=values)
+    return np.maximum(values, 2 * second, out=values)
