@@ -128,3 +128,22 @@ def test_bounds_are_those_of_the_fit(rng):
     expected = front_end.fit_transform([cloud]).iloc[0].tolist()
     front_end.set_params(bounds=None, resolution=3)
     assert_same(front_end.transform([cloud]).iloc[0].tolist(), expected)
+
+
+@pytest.mark.parametrize(
+    ("outliers", "bounds"),
+    [([[100, 100]], None), ([[0, -100]] * 40, None), ([[0, 0]], (-100, 100))],
+)
+def test_a_box_that_swallows_the_bulk_gets_a_warning(rng, outliers, bounds):
+    angles = rng.uniform(0, 2 * np.pi, 200)
+    cloud = np.r_[np.c_[np.cos(angles), np.sin(angles)], outliers]
+    with pytest.warns(UserWarning, match="Sample 0 .*few cells.*bounds.*'dtm_rips'"):
+        (lost,) = diagrams_of(cloud, "dtm", 1, bounds=bounds)
+    (kept,) = diagrams_of(cloud, "dtm", 1, bounds=(-2, 2))
+    assert np.diff(lost).max(initial=0) < 0.1 < 0.7 < np.diff(kept).max()
+
+
+def test_ordinary_clouds_get_no_warning(rng):
+    clouds = [rng.normal(size=(5000, 2)), rng.exponential(size=(500, 2)) * [1, 1e-3]]
+    for resolution in 2, 48:
+        PointCloudPersistence("dtm", resolution=resolution).fit(clouds)

@@ -132,7 +132,7 @@ class TestFeaturesThatAreAllZero:
 
     def test_a_correlation_matrix(self, rng):
         X = [np.ones((4, 4)), *[np.corrcoef(rng.random((4, 9)))] * 2]
-        with pytest.warns(UserWarning, match="Sample 1: .*'precomputed'") as caught:
+        with pytest.warns(UserWarning, match="Sample 1: .*'similarity'") as caught:
             GraphPersistence().fit(X)
         assert len(caught) == 1
 

@@ -1,6 +1,7 @@
 """Weighted graphs: their edges as they stand, or the distances along them."""
 
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -61,9 +62,10 @@ class Network(Space):
     def n_reachable(self) -> Ints:
         return np.bincount(self.edges.ravel(), minlength=len(self)) + 1
 
-    def degrees(self, n_points: int, reach: float) -> list[int]:
+    def degrees(self, n_points: int, reach: float) -> Counter[int]:
         edges, _ = self.edges_within(reach)
-        return np.bincount(edges.ravel(), minlength=len(self)).tolist()
+        tally = np.bincount(np.bincount(edges.ravel(), minlength=len(self)))
+        return Counter({d: int(tally[d]) for d in np.flatnonzero(tally).tolist()})
 
 
 @dataclass(frozen=True)

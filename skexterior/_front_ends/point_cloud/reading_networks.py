@@ -9,9 +9,11 @@ import numpy as np
 
 from ..._samples import as_floats
 from ..._typing import Floats, Ints
-from .network import Network, within_reach
+from .network import Network
 from .rounding import exceeds, fault_beyond_rounding
 from .space import as_lengths
+
+_MOST_NODES = 2**31 - 1  # GUDHI numbers them with 32 bits
 
 _NAN = "is NaN. Fill it in, or leave it out for a pair that is never joined."
 _CONFLICT = (
@@ -31,6 +33,10 @@ def read_sparse(matrix: Any, is_similarity: bool) -> Network:
         raise ValueError(
             f"it has shape {matrix.shape}, but a network's matrix is square. Give a row"
             " and a column for each node."
+        )
+    if matrix.shape[0] > _MOST_NODES:
+        raise ValueError(
+            f"it has more than {_MOST_NODES:,} nodes. Leave out those without edges."
         )
     # Any other conversion would add up repeated entries.
     entries = matrix.tocoo(copy=False)
@@ -73,31 +79,46 @@ def _network(
     low, high = np.minimum(*ends, dtype=np.int64), np.maximum(*ends, dtype=np.int64)
     if is_similarity:
         low, high, weights = (column[low != high] for column in (low, high, weights))
-    keys = low * len(names) + high
-    order = np.argsort(keys)
-    weights = weights[order]
-    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    low, high = low[order[starts]], high[order[starts]]
-    least = np.minimum.reduceat(weights, starts)
-    most = np.maximum.reduceat(weights, starts)
+    node_bits = len(names).bit_length()
+    keys, order = _sort(low << node_bits | high)
+    low, high, weights = keys >> node_bits, keys & (2**node_bits - 1), weights[order]
+    repeats = np.flatnonzero(keys[1:] == keys[:-1]) + 1
+    before, again = weights[repeats - 1], weights[repeats]
+    least, most = np.minimum(before, again), np.maximum(before, again)
+
+    def describe(entry: int, problem: str) -> str:
+        return f"entry {(names[low[entry]], names[high[entry]])!r} {problem}"
 
     def find_fault(slack: float) -> str | None:
-        problems = [(_NAN, np.isnan(least)), (_CONFLICT, exceeds(most, least, slack))]
+        problems = {_NAN: np.isnan(weights)}
         if is_similarity:
-            problems.append((_INFINITE, most == np.inf))
+            problems[_INFINITE] = weights == np.inf
         else:
-            problems.append((_NEGATIVE, least < -slack))
-            problems.append((_LOOP, (low == high) & (most > slack)))
-        for problem, faulty in problems:
+            problems[_NEGATIVE] = weights < -slack
+            problems[_LOOP] = (low == high) & (weights > slack)
+        for problem, faulty in problems.items():
             if faulty.any():
-                i = faulty.argmax()
-                edge = names[low[i]], names[high[i]]
-                return f"entry {edge!r} {problem.format(least[i], most[i])}"
+                return describe(int(faulty.argmax()), problem)
+        if (conflicts := exceeds(most, least, slack)).any():
+            i = conflicts.argmax()
+            return describe(repeats[i], _CONFLICT.format(least[i], most[i]))
         return None
 
     if fault := fault_beyond_rounding(find_fault, weights):
         raise ValueError(fault)
-    lengths = as_lengths(least, is_similarity)
-    lengths[low == high] = np.inf
-    edges = np.column_stack([low, high])
-    return Network(len(names), *within_reach(edges, lengths, np.inf))
+    lengths = as_lengths(weights, is_similarity)
+    is_edge = (low != high) & (lengths < np.inf)
+    is_edge[repeats] = False
+    kept = np.flatnonzero(is_edge)
+    return Network(len(names), np.column_stack([low[kept], high[kept]]), lengths[kept])
+
+
+def _sort(keys: Ints) -> tuple[Ints, Ints]:
+    """Give the keys in order, and where each stood. Ties keep their order."""
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits > 63:
+        order = np.argsort(keys, kind="stable")
+        return keys[order], order
+    # With its place in its low bits, a key sorts several times faster than by argsort.
+    packed = np.sort(keys << bits | np.arange(len(keys)))
+    return packed >> bits, packed & (2**bits - 1)

@@ -1,7 +1,7 @@
 """The Rips filtration, through GUDHI's Ripser."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -14,7 +14,7 @@ from ..gudhi_calls import Pairs, run_gudhi
 from . import rips_memory
 from .filtration import Filtration
 from .metrics import GIVEN_METRICS, Metric
-from .network import as_sparse
+from .network import Network, as_sparse, within_reach
 from .space import Space
 
 _PILOT_POINTS = 100  # enough to show a torus, and quick up to H2
@@ -80,7 +80,8 @@ class Rips(Filtration[Space]):
 
     def _plain(self, dimensions: tuple[int, ...]) -> "Rips":
         """Give the Rips filtration of these settings, whatever a subclass adds."""
-        return Rips(
+        kind = _RankedRips if self.metric == "similarity" else Rips
+        return kind(
             dimensions, self.threshold, self.field, self.max_memory, self.metric
         )
 
@@ -148,6 +149,30 @@ class Rips(Filtration[Space]):
         forest = minimum_spanning_tree(_ranked(edges, len(cloud)))
         kept[forest.data.astype(np.int64) - 1] = True
         return edges[kept], lengths[kept]
+
+
+class _RankedRips(Rips):
+    """Gives GUDHI ranks, as it finds false bars in H2 among values of both signs.
+
+    A shift would round them. It serves from H1 on.
+    """
+
+    def prepare(self, cloud: Space) -> tuple[Floats, Any]:
+        edges, lengths = within_reach(*cloud.edges_within(self.threshold), np.inf)
+        values, ranks = np.unique(lengths, return_inverse=True)
+        ranked = Network(len(cloud), edges, ranks.astype(np.float64) + 1)
+        if cloud.is_sparse(self.threshold):
+            return values, as_sparse(edges, ranked.lengths, len(cloud))
+        return values, ranked.matrix()
+
+    def solve(self, prepared: list[Any]) -> list[list[Floats]]:
+        uncut = replace(self, threshold=np.inf)
+        found = Rips.solve(uncut, [ranks for _, ranks in prepared])
+        for (values, _), diagrams in zip(prepared, found, strict=True):
+            for bars in diagrams:
+                is_finite = bars < np.inf
+                bars[is_finite] = values[bars[is_finite].astype(np.int64) - 1]
+        return found
 
 
 def _ranked(edges: Ints, n_points: int) -> coo_matrix:

@@ -1,6 +1,6 @@
 """Estimates of the memory for a Rips filtration. The constants are measured."""
 
-from collections.abc import Sequence
+from collections import Counter
 from math import comb
 
 import numpy as np
@@ -17,10 +17,14 @@ _BYTES_A_COLLAPSED_EDGE = 200
 _BYTES_A_TREE_SIMPLEX = 100
 
 
-def _count_simplices(n_points: int, degrees: Sequence[int], dimension: int) -> int:
+def _mean(degrees: Counter[int]) -> float:
+    return sum(n * degree for degree, n in degrees.items()) / degrees.total()
+
+
+def _count_simplices(n_points: int, degrees: Counter[int], dimension: int) -> int:
     """Count each simplex at its vertices, as if their neighbours were all joined."""
-    at_vertices = sum(comb(degree, dimension) for degree in degrees)
-    return n_points * at_vertices // ((dimension + 1) * len(degrees))
+    at_vertices = sum(n * comb(degree, dimension) for degree, n in degrees.items())
+    return n_points * at_vertices // ((dimension + 1) * degrees.total())
 
 
 def point_bytes(n_points: int) -> int:
@@ -35,7 +39,7 @@ def matrix_bytes(n_points: int) -> int:
     return _BYTES_A_MATRIX_ENTRY * n_points**2
 
 
-def simplex_bytes(n_points: int, degrees: Sequence[int], top: int) -> int:
+def simplex_bytes(n_points: int, degrees: Counter[int], top: int) -> int:
     """Estimate the lists of simplices, for homology up to dimension `top`."""
     higher = range(2, min(top, max(degrees)) + 1)
     n_higher = sum(_count_simplices(n_points, degrees, d) for d in higher)
@@ -44,19 +48,19 @@ def simplex_bytes(n_points: int, degrees: Sequence[int], top: int) -> int:
 
 
 def long_bar_bytes(
-    n_points: int, degrees: Sequence[int], at_death: Sequence[int], dimension: int
+    n_points: int, degrees: Counter[int], at_death: Counter[int], dimension: int
 ) -> float:
     """Estimate Ripser's queue for one long bar, given the degrees at its death.
 
     It holds every coface of every simplex that crosses one cut through the hole.
     """
-    share_crossing = sum(at_death) / len(at_death) / n_points
+    share_crossing = _mean(at_death) / n_points
     crossing = share_crossing * _count_simplices(n_points, at_death, dimension)
-    cofaces = crossing * sum(degrees) / len(degrees)
+    cofaces = crossing * _mean(degrees)
     return _BYTES_A_QUEUED_COFACE * cofaces / dimension**2
 
 
-def collapse_bytes(n_points: int, degrees: Sequence[int]) -> int:
+def collapse_bytes(n_points: int, degrees: Counter[int]) -> int:
     return _BYTES_A_COLLAPSED_EDGE * _count_simplices(n_points, degrees, 1)
 
 

@@ -1,6 +1,7 @@
 """What the Rips filtrations ask of a sample, and the sample that is a dense matrix."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -29,7 +30,7 @@ class Space(ABC):
     def distances_from(self, point: int) -> Floats: ...
 
     def matrix(self) -> Floats:
-        """Give a new, exactly symmetric matrix."""
+        """Give an exactly symmetric matrix."""
         edges, lengths = self.edges_within(np.inf)
         matrix = np.full((len(self), len(self)), np.inf)
         matrix[edges[:, 0], edges[:, 1]] = matrix[edges[:, 1], edges[:, 0]] = lengths
@@ -55,13 +56,13 @@ class Space(ABC):
         """Count for each point those at a finite distance, itself included."""
         return np.full(len(self), len(self))
 
-    def degrees(self, n_points: int, reach: float) -> list[int]:
-        """Estimate how many of `n_points` lie within reach of a few of them."""
+    def degrees(self, n_points: int, reach: float) -> Counter[int]:
+        """Tally how many of `n_points` lie within reach, for a few of them."""
         if reach == np.inf or n_points <= _SAMPLED_POINTS:
-            return [n_points - 1]
+            return Counter([n_points - 1])
         sampled = np.linspace(0, len(self) - 1, _SAMPLED_POINTS, dtype=int)
         shares = (np.mean(self.distances_from(i) <= reach) for i in sampled)
-        return [int(share * n_points) for share in shares]
+        return Counter(int(share * n_points) for share in shares)
 
     def farthest_points(self, n_points: int) -> Ints:
         """Start at the first point, and keep adding the farthest from those chosen."""
@@ -91,11 +92,7 @@ class Matrix(Space):
 
     def matrix(self) -> Floats:
         condensed = squareform(self.entries, checks=False)
-        matrix = squareform(as_lengths(condensed, self.is_similarity))
-        if self.is_similarity:
-            # GUDHI stops at the least of the rows' maxima, which a 0 would put off.
-            np.fill_diagonal(matrix, -np.inf)
-        return matrix
+        return squareform(as_lengths(condensed, self.is_similarity))
 
     def edges_within(self, reach: float) -> tuple[Ints, Floats]:
         return edges_of_matrix(self.matrix(), reach)

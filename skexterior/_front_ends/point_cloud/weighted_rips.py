@@ -31,7 +31,7 @@ class _WeightedRips(Rips):
         """Give the bars of H0 and what Ripser takes, each only if it is needed."""
         weighted, births = self._weigh(cloud)
         bars = self._components(weighted, births)[0] if 0 in self.dimensions else None
-        return bars, super().prepare(weighted) if any(self.dimensions) else None
+        return bars, self._holes.prepare(weighted) if any(self.dimensions) else None
 
     def solve(self, prepared: list[Any]) -> list[list[Floats]]:
         if not any(self.dimensions):
@@ -123,7 +123,9 @@ class DTMRips(_WeightedRips):
         if not cloud.is_sparse(self.threshold):
             distances = cloud.matrix()
             weights = _root_mean_square(least_in_rows(distances, k))
-            return Matrix(_entry(distances, weights[:, None], weights)), 2 * weights
+            return _EdgeValues(
+                _entry(distances, weights[:, None], weights)
+            ), 2 * weights
         # One neighbour beyond half of this reach keeps a point from entering.
         weights = _root_mean_square(cloud.nearest(k, self.threshold * k**0.5))
         edges, lengths = cloud.edges_within(self.threshold)  # none enters sooner
@@ -132,9 +134,16 @@ class DTMRips(_WeightedRips):
         return weighted, 2 * weights
 
 
+class _EdgeValues(Matrix):
+    """A matrix that we made, which needs no mending."""
+
+    def matrix(self) -> Floats:
+        return self.entries
+
+
 def _root_mean_square(distances: Floats) -> Floats:
     with np.errstate(over="ignore"):  # such a distance stands for "never joined"
-        return np.sqrt(np.mean(distances**2, axis=1))
+        return np.sqrt((distances**2).sum(axis=1) / distances.shape[1])
 
 
 def _entry(distances: Floats, first: Floats, second: Floats) -> Floats:
