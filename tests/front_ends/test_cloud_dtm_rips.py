@@ -1,5 +1,7 @@
 """Rips weighted by the distance to measure."""
 
+import runpy
+
 import gudhi
 import networkx as nx
 import numpy as np
@@ -12,6 +14,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from skexterior import PointCloudPersistence
 
+from ..conftest import ROOT
 from .reference import assert_same, explained, finite_ends
 from .test_cloud_networks import DIMENSIONS, dense_of, graphs
 
@@ -101,6 +104,12 @@ def test_a_far_outlier_leaves_the_loop_as_it_is():
     loops = long_bars(diagrams_of(circle, 1))
     assert np.diff(loops[0]).max() > 1.5
     assert_same(long_bars(diagrams_of(np.r_[circle, [[100, 100]]], 1)), loops)
+
+
+def test_the_experiment_shows_what_far_outliers_do_to_a_grid():
+    script = runpy.run_path(str(ROOT / "examples/experiments/outliers/__main__.py"))
+    results = script["evaluate"]("3 far", 25, 0)
+    assert results['`"dtm"`'][0] < 50 < results['`"dtm_rips"`'][0]
 
 
 def test_stability(rng):

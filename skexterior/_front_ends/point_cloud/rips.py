@@ -28,8 +28,8 @@ class Rips(Filtration[Space]):
     def remedy(self) -> str:
         if self.metric in GIVEN_METRICS:
             return (
-                "Lower threshold or homology_dimensions, set max_points for a dense"
-                " matrix or shortest paths"
+                "Set or lower threshold, lower homology_dimensions, set max_points for"
+                " a dense matrix or shortest paths"
             )
         return (
             "Set or lower max_points, lower threshold or homology_dimensions, use"
