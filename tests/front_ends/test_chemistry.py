@@ -1,3 +1,6 @@
+from functools import reduce
+
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,6 +17,30 @@ from .test_graph_kernels import node_values
 
 COMPUTED = ["logp", "refractivity", "polar_surface_area", "gasteiger_charge", "estate"]
 ODD = ["[Pt](N)(N)(Cl)Cl", "[Na+].[Cl-]", "*c1ccccc1", "O", "[He]", "[H][H]", "[Og]"]
+HARD = [
+    # Charged and conjugated
+    "O=[N+]([O-])c1nc[n-]n1",
+    "[O-]c1nc([O-])nc([O-])n1",
+    "NC(=[NH2+])NC(N)=[NH2+]",
+    "CN=[N+]=[N-]",
+    "[N-]=[N+]=NC(=O)[N-]C#N",
+    "C[n+]1ccn(C)c1[N-][N+](=O)[O-]",
+    "[O-]C(=O)C([O-])=C([O-])C=O",
+    "CN(C)c1ccc2nc3ccc(=[N+](C)C)cc3sc2c1.[Cl-]",
+    "c1cc2cc3ccc(cc4ccc(cc5ccc(cc1n2)[nH]5)n4)[nH]3",
+    "N=C(N)NC(C)=N",
+    # Metallic
+    "[Fe+2].c1cc[cH-]c1.c1cc[cH-]c1",
+    "N->[Pt](<-N)(Cl)Cl",
+    "[O-][n+]1ccccc1S[Zn]Sc1cccc[n+]1[O-]",
+    "N#C[Fe-2](C#N)(C#N)(C#N)(C#N)N=O.[Na+].[Na+]",
+    "CC[Hg]Sc1ccccc1C(=O)[O-].[Na+]",
+    # Long
+    "C[Se]" + "C" * 18 + "O",
+    "[O-]" + "C=C" * 20 + "C(=O)[O-]",
+    "C(C)(C)" * 45 + "O",
+    "OC(=O)" + "C(F)(F)" * 90 + "F",
+]
 
 
 def attribute(molecule, name):
@@ -74,6 +101,8 @@ def test_hydrogens_count_as_atoms_too():
     ethanol = Chem.AddHs(Chem.MolFromSmiles("CCO"))
     assert attribute(ethanol, "hydrogens").tolist() == [3, 2, 1] + [0] * 6
     assert attribute("[2H]OC", "donor").tolist() == [0, 1, 0]
+    assert len(attribute(Chem.AddHs(Chem.MolFromSmiles("N=C=O")), "mass")) == 4
+    assert len(attribute("[H]/N=C(/F)F", "mass")) == 4
 
 
 @pytest.mark.parametrize(
@@ -82,6 +111,11 @@ def test_hydrogens_count_as_atoms_too():
         ("[H]/N=C(/C)c1ccccc1", "N=C(C)c1ccccc1"),
         ("C[Pt@SP1]([H])(F)Cl", "C[PtH](F)Cl"),
         ("[H][C@](C)(N)O", "CC(N)O"),
+        (r"[H]/N=C(\N)N", "N=C(N)N"),
+        (r"[H]/N=C(\N)NC(/C)=N/[H]", "N=C(N)NC(C)=N"),
+        (r"[H]/N=C(\C)C.[H+]", "N=C(C)C.[H+]"),
+        ("[H]/C=C/F", "C=CF"),
+        ("[H][Pt@SP1](C)(C)C", "[PtH](C)(C)C"),
     ],
 )
 def test_a_hydrogen_that_only_marks_stereochemistry_is_no_node(marked, plain):
@@ -94,14 +128,96 @@ def test_a_hydrogen_that_only_marks_stereochemistry_is_no_node(marked, plain):
     assert_allclose(rows, [rows[0]] * 3, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", ["hydrogens", "donor", *COMPUTED])
-def test_an_unsanitised_molecule_is_named(name, capfd):
-    raw = Chem.MolFromSmiles("c1ccccc1O", sanitize=False)
-    with pytest.raises(ValueError, match=r"Sample 1: .*SanitizeMol"):
-        GraphPersistence(f"attribute:{name}").fit(["C", raw])
-    raw.UpdatePropertyCache()
-    assert_array_equal(attribute(raw, name), attribute("c1ccccc1O", name))
+@pytest.mark.parametrize("name", ["hydrogens", "donor", "aromatic", *COMPUTED])
+def test_an_unsanitised_molecule_is_perceived(name, capfd):
+    raw = Chem.MolFromSmiles("C1=CC=CC=C1N(=O)=O", sanitize=False)
+    assert_array_equal(attribute(raw, name), attribute("c1ccccc1N(=O)=O", name))
     assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("raw", "in_ring"),
+    [
+        (Chem.MolFromSmiles("C1CC1(C)(C)C", sanitize=False), [1, 1, 1, 0, 0, 0]),
+        (Chem.MolFromSmiles("c1cccc1", sanitize=False), [1] * 5),
+        (Chem.MolFromSmarts("[C,N]O"), [0, 0]),
+    ],
+)
+def test_a_molecule_that_cannot_be_sanitised_is_named(raw, in_ring, capfd):
+    GraphPersistence(["degree", "heat:1", "attribute:mass"]).fit_transform([raw])
+    with pytest.warns(UserWarning, match="Sample 0: RDKit cannot sanitise"):
+        assert attribute(raw, "in_ring").tolist() == in_ring
+    with pytest.raises(ValueError, match=r"Sample 1: .*SanitizeMol"):
+        GraphPersistence("chemistry").fit(["C", raw])
+    assert capfd.readouterr().err == ""
+
+
+def kekulised(molecule, clear_flags=True):
+    copy = Chem.Mol(molecule)
+    Chem.Kekulize(copy, clear_flags)
+    return copy
+
+
+@pytest.mark.parametrize(
+    ("before", "edit", "after"),
+    [
+        ("c1ccccc1O", lambda m: Chem.Kekulize(m, True), "c1ccccc1O"),
+        ("CC(=O)O", lambda m: m.GetAtomWithIdx(3).SetFormalCharge(-1), "CC(=O)[O-]"),
+        ("CCCCO", lambda m: m.AddBond(0, 4, Chem.BondType.SINGLE), "C1CCCO1"),
+        ("C1CCCO1", lambda m: m.RemoveBond(0, 4), "CCCCO"),
+        ("c1ccccc1", lambda m: m.GetAtomWithIdx(0).SetAtomicNum(7), "n1ccccc1"),
+        ("CCO", lambda m: m.GetBonds()[1].SetBondType(Chem.BondType.DOUBLE), "CC=O"),
+        ("CCOC", lambda m: m.RemoveAtom(3), "CCO"),
+    ],
+)
+def test_an_edited_molecule_is_perceived_afresh(before, edit, after):
+    molecule = Chem.RWMol(Chem.MolFromSmiles(before))
+    Crippen.MolLogP(molecule), EState.EStateIndices(molecule)  # these leave caches
+    edit(molecule)
+    assert_allclose(*chemistry([molecule, after]), atol=1e-9)
+    assert_array_equal(attribute(molecule, "in_ring"), attribute(after, "in_ring"))
+
+
+@pytest.mark.parametrize(("unit", "n"), [("C", 600), ("C(C)(C)", 50), ("C(F)(F)", 90)])
+@pytest.mark.parametrize("name", ["logp", "refractivity"])
+def test_crippen_types_every_atom_of_a_polymer(unit, n, name):
+    assert set(attribute(unit * n, name)) == set(attribute(unit * 5, name))
+
+
+def test_crippen_gives_a_large_mixture_the_values_of_its_parts(data):
+    smiles = pd.read_csv(data / "smiles/HIV.csv")["smiles"][::400].tolist()
+    parts = [Chem.MolFromSmiles(text) for text in [*smiles, *HARD[:-4], *ODD]]
+    parts += map(Chem.AddHs, parts[::4])
+    expected = np.vstack(list(map(rdMolDescriptors._CalcCrippenContribs, parts)))
+    mixture = reduce(Chem.CombineMols, parts)
+    assert_allclose(attribute(mixture, "logp"), expected[:, 0])
+    assert_allclose(attribute(mixture, "refractivity"), expected[:, 1])
+
+
+def test_gasteiger_falls_back_in_the_whole_fragment_and_no_further():
+    charges = attribute("C[Se]" + "C" * 18 + "[O-].CO", "gasteiger_charge")
+    assert charges[:21].tolist() == [0] * 20 + [-1]
+    assert_array_equal(charges[21:], attribute("CO", "gasteiger_charge"))
+
+
+def test_gasteiger_charges_stay_with_their_atoms():
+    molecule = Chem.MolFromSmiles("[O-]C(=O)CC(F)C[O-]")  # any order gives the same
+    rdPartialCharges.ComputeGasteigerCharges(molecule)
+    charges = [atom.GetDoubleProp("_GasteigerCharge") for atom in molecule.GetAtoms()]
+    assert_allclose(attribute(molecule, "gasteiger_charge"), charges, atol=1e-12)
+
+
+def test_heat_past_the_largest_float_is_refused():
+    def star(value):
+        graph = nx.star_graph(9)
+        nx.set_node_attributes(graph, value, "x")
+        return graph
+
+    front_end = GraphPersistence(["degree", "diffuse:x:1"], nodes=True).fit([star(1)])
+    small, large = front_end.transform([star(1), star(1e307)])["diffuse1_x_nodes"]
+    assert_allclose(large[:, 1], 1e307 * small[:, 1])
+    with pytest.raises(ValueError, match="Sample 1: diffuse1_x is too large"):
+        front_end.transform([star(1), star(-1.7e308)])
 
 
 def test_large_molecules_are_read_bond_by_bond():
@@ -165,6 +281,36 @@ def assert_spelling_does_not_matter(smiles):
 
 def test_spelling_does_not_matter():
     assert_spelling_does_not_matter([*DRUGS, *ODD, "NC(=[NH2+])NC", "C[N+](=O)[O-]"])
+
+
+def forms(smiles, rng):
+    molecule = Chem.MolFromSmiles(smiles)
+    for _ in range(5):
+        order = rng.permutation(molecule.GetNumAtoms()).tolist()
+        shuffled = Chem.RenumberAtoms(molecule, order)
+        text = Chem.MolToSmiles(shuffled, canonical=False)
+        yield from (shuffled, text, Chem.MolFromSmiles(text, sanitize=False))
+        yield from (kekulised(shuffled), kekulised(shuffled, clear_flags=False))
+        yield Chem.MolToSmiles(kekulised(shuffled), canonical=False)
+        yield Chem.MolToSmiles(Chem.AddHs(shuffled), canonical=False)
+        yield Chem.Mol(shuffled.ToBinary())
+        mapped = Chem.RWMol(molecule)
+        for atom, number in zip(mapped.GetAtoms(), order, strict=True):
+            atom.SetAtomMapNum(number + 1)
+        yield mapped
+
+
+@pytest.mark.parametrize("smiles", HARD, ids=lambda text: text[:30])
+def test_every_form_of_a_molecule_gives_one_row(smiles, rng):
+    first, *others = chemistry([smiles, *forms(smiles, rng)])
+    assert_allclose(others, [first] * len(others), atol=1e-8)
+
+
+def test_nodes_cannot_see_the_lowest_value():
+    front_end = GraphPersistence("attribute:mass", nodes=True)
+    model = make_pipeline(front_end, TopKProfileVectorizer(cuts=0)).fit(["CO", "CCN"])
+    assert not model.transform(["c1ccccc1", "C", "B"]).any()
+    assert model.transform(["O"]).any()
 
 
 def test_spelling_does_not_matter_on_real_molecules(data):

@@ -10,6 +10,7 @@ from ..._core.extended import Persistence, extended_persistence
 from ..._core.graphs import eccentricities
 from ..._diagrams.names import EXTENDED_PARTS, join, name_of
 from ..._diagrams.packed import Packed
+from ..._samples import describe
 from ..._typing import Floats
 from .filtrations import Filtration, Vocabulary
 from .graphs import Graphs, find
@@ -35,11 +36,18 @@ class VertexFunctions:
         return [f"{name}_{part}" for name in self.names() for part in parts]
 
     def diagrams(self, graphs: Graphs, first: int) -> Packed:
-        bars, offsets, _ = self.persistence(graphs)
+        bars, offsets, _ = self.persistence(graphs, first)
         return Packed(bars, offsets)
 
-    def persistence(self, graphs: Graphs) -> Persistence:
+    def persistence(self, graphs: Graphs, first: int = 0) -> Persistence:
         values = np.ascontiguousarray(np.vstack(self._evaluate(graphs)))
+        if np.isinf(values).any():  # heat gathers at nodes of high degree
+            node, function = np.argwhere(np.isinf(values.T))[0]
+            graph = np.searchsorted(graphs.adjacency.node_offsets, node, "right") - 1
+            raise ValueError(
+                f"{describe(first + int(graph))}: {self.names()[function]} is too large"
+                " for float64. Rescale the attribute."
+            )
         adjacency = graphs.adjacency.part(slice(0, len(graphs)))  # never a memory map
         return extended_persistence(adjacency, values, with_nodes=self.with_nodes)
 
@@ -81,7 +89,8 @@ class VertexFunctions:
             for place, (_, scale), (a, b) in zip(
                 places, pairs, pairwise(ends), strict=True
             ):
-                found[place] = scale * rows[a:b]
+                with np.errstate(over="ignore"):
+                    found[place] = scale * rows[a:b]
         return found
 
     def _sources(

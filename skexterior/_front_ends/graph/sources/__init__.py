@@ -21,11 +21,12 @@ def as_source(sample: Any, *, stereo: bool) -> Source:
     """Tell the kind of a sample. `stereo` is passed on to `parse_smiles`."""
     if isinstance(sample, str):
         molecule = parse_smiles(sample, stereo=stereo)
-        return Molecule(molecule, is_ours=not stereo and "|" not in sample)
+        is_ours = not stereo and "|" not in sample
+        return Molecule(molecule, is_ours=is_ours, from_smiles=True)
     if is_missing(sample):
         raise InvalidMolecule(f"it is missing ({sample}).")
     if is_instance(sample, "rdkit.Chem", "Mol"):
-        return Molecule(sample, is_ours=False)
+        return Molecule(sample)
     if is_instance(sample, "networkx", "Graph"):
         return NetworkxGraph(sample)
     if isinstance(sample, Mapping) and {"n_nodes", "edges"} <= set(sample):

@@ -1,0 +1,191 @@
+"""What RDKit says of atoms, made independent of a molecule's spelling and history."""
+
+from collections.abc import Sequence
+from functools import cache, cached_property
+from itertools import compress
+from math import factorial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...._typing import Floats
+
+_NUMBER = "_skexterior_number"
+_MAX_MATCHES = 1000  # of a pattern, after which RDKit's own search stops
+_ALL_MATCHES = 2**31 - 1
+
+
+@cache
+def chem() -> Any:
+    from rdkit import Chem
+
+    return Chem
+
+
+@cache
+def _descriptors() -> Any:
+    """RDKit has only private functions for each atom's share of a descriptor."""
+    from rdkit.Chem import rdMolDescriptors
+
+    return rdMolDescriptors
+
+
+class Atoms:
+    """A molecule's atoms. Each question is put once, as calls to RDKit are slow."""
+
+    def __init__(self, molecule: Any, fault: str = "") -> None:
+        self.molecule = molecule
+        self.fault = fault  # why it could not be sanitised
+        self._answers: dict[str, list[Any]] = {}
+
+    @cached_property
+    def each(self) -> list[Any]:
+        numbers = range(self.molecule.GetNumAtoms())
+        return list(map(self.molecule.GetAtomWithIdx, numbers))
+
+    def ask(self, method: str) -> list[Any]:
+        if method not in self._answers:
+            self._answers[method] = list(map(getattr(chem().Atom, method), self.each))
+        return self._answers[method]
+
+    @cached_property
+    def hydrogens(self) -> list[int]:
+        return [atom.GetTotalNumHs(True) for atom in self.each]  # as atoms, too
+
+
+def perceive(molecule: Any) -> Atoms:
+    """Find hydrogens, rings and aromaticity afresh, as an edit leaves them stale."""
+    from rdkit import rdBase
+
+    if molecule.NeedsUpdatePropertyCache() and molecule.HasQuery():
+        fault = "it is a search pattern"
+    else:
+        copy = chem().Mol(molecule)
+        try:
+            with rdBase.BlockLogs():
+                chem().SanitizeMol(copy)
+            return Atoms(copy)
+        except (ValueError, RuntimeError) as error:
+            fault = " ".join(str(error).split())
+    copy = chem().Mol(molecule)
+    steps = chem().SANITIZE_SYMMRINGS | chem().SANITIZE_SETAROMATICITY
+    with rdBase.BlockLogs():
+        chem().SanitizeMol(copy, steps, catchErrors=True)
+    return Atoms(copy, fault)
+
+
+def without_stereo_hydrogens(
+    molecule: Any, from_smiles: bool
+) -> tuple[Any, Sequence[int]]:
+    """Drop the hydrogens that a parser kept as marks. Give the others' numbers too."""
+    numbers = range(molecule.GetNumAtoms())
+    if molecule.GetNumHeavyAtoms() == len(numbers):
+        return molecule, numbers
+    for atom in molecule.GetAtoms():
+        atom.SetIntProp(_NUMBER, atom.GetIdx())
+    if not from_smiles and _has_hydrogens_on_purpose(molecule):
+        return molecule, numbers
+    bare, kept = _remove_hydrogens(molecule, marks_too=True)
+    return (bare, kept) if len(kept) < len(numbers) else (molecule, numbers)
+
+
+def _remove_hydrogens(molecule: Any, *, marks_too: bool) -> tuple[Any, list[int]]:
+    options = chem().RemoveHsParameters()
+    options.showWarnings = False
+    options.removeDefiningBondStereo = options.removeNontetrahedralNeighbors = marks_too
+    bare = chem().RemoveHs(molecule, options, False)
+    return bare, [atom.GetIntProp(_NUMBER) for atom in bare.GetAtoms()]
+
+
+def _has_hydrogens_on_purpose(molecule: Any) -> bool:
+    _, kept = _remove_hydrogens(molecule, marks_too=False)
+    unmarked = set(range(molecule.GetNumAtoms())).difference(kept)
+    # A parser also leaves the mark of a double bond that proves to have no isomers.
+    matches = _matches(molecule, _pattern("[#1][D2]=*"))
+    if not unmarked or not unmarked <= set(matches):
+        return bool(unmarked)
+    return not any(perceive(molecule).ask("GetTotalNumHs"))  # all of them are atoms
+
+
+@cache
+def _pattern(smarts: str) -> Any:
+    return chem().MolFromSmarts(smarts)
+
+
+def _matches(molecule: Any, pattern: Any) -> list[int]:
+    """Give the first atom of every match."""
+    found = molecule.GetSubstructMatches(
+        pattern, uniquify=False, maxMatches=_ALL_MATCHES
+    )
+    return [match[0] for match in found]
+
+
+def crippen(atoms: Atoms) -> Floats:
+    """Give each atom's share of log P and of the molar refractivity."""
+    # A pattern matches around an atom at most once for each order of its neighbours.
+    if sum(map(factorial, atoms.ask("GetDegree"))) < _MAX_MATCHES:
+        return np.array(_descriptors()._CalcCrippenContribs(atoms.molecule, True))
+    shares = np.zeros((len(atoms.each), 2))
+    for pattern, values in reversed(_crippen_types()):  # the first that fits wins
+        shares[_matches(atoms.molecule, pattern)] = values
+    return shares
+
+
+@cache
+def _crippen_types() -> list[tuple[Any, tuple[float, float]]]:
+    from rdkit import RDConfig
+
+    lines = Path(RDConfig.RDDataDir, "Crippen.txt").read_text("utf-8").splitlines()
+    rows = (line.split("\t") for line in lines if line.strip() and line[0] != "#")
+    return [
+        (_pattern(smarts), (float(logp), float(refractivity or 0)))
+        for _, smarts, logp, refractivity, *_ in rows
+    ]
+
+
+def polar_surface_area(atoms: Atoms) -> Any:
+    return _descriptors()._CalcTPSAContribs(atoms.molecule, True)
+
+
+def gasteiger_charge(atoms: Atoms) -> Floats:
+    """Fall back on formal charges in a fragment that lacks parameters."""
+    formal = atoms.ask("GetFormalCharge")
+    ions = list(compress(atoms.ask("GetSymbol"), formal))
+    if len(set(ions)) == len(ions):
+        charges = _gasteiger(atoms)
+    else:
+        # RDKit shares out the charges of an element in the order of the atoms.
+        ranks = _canonical_ranks(atoms.molecule)
+        canonical = chem().RenumberAtoms(atoms.molecule, np.argsort(ranks).tolist())
+        charges = _gasteiger(Atoms(canonical))[ranks]
+    if not np.isfinite(charges).all():
+        for fragment in map(list, chem().GetMolFrags(atoms.molecule)):
+            if not np.isfinite(charges[fragment]).all():
+                charges[fragment] = [formal[atom] for atom in fragment]
+    return charges
+
+
+def _canonical_ranks(molecule: Any) -> list[int]:
+    ranks = chem().CanonicalRankAtoms(
+        molecule, includeChirality=False, includeIsotopes=False, includeAtomMaps=False
+    )
+    return list(ranks)
+
+
+def _gasteiger(atoms: Atoms) -> Floats:
+    from rdkit.Chem.rdPartialCharges import ComputeGasteigerCharges
+
+    ComputeGasteigerCharges(atoms.molecule)
+    return np.array([atom.GetDoubleProp("_GasteigerCharge") for atom in atoms.each])
+
+
+def estate(atoms: Atoms) -> Floats:
+    from rdkit.Chem.EState import EStateIndices
+
+    return EStateIndices(atoms.molecule)
+
+
+def donor(atoms: Atoms) -> list[float]:
+    pairs = zip(atoms.ask("GetSymbol"), atoms.hydrogens, strict=True)
+    return [float(n > 0 and element in ("N", "O")) for element, n in pairs]
