@@ -13,10 +13,9 @@ from .._validation import warn
 from .formats import POINT_CLOUD_HINT, only_diagram, read_sample
 from .names import UNNAMED
 from .packed import Loose, Packed
+from .stand_ins import LARGEST_DOUBLE, follows_perseus
 
 Horizon = tuple[float, float]
-
-_LARGEST_FLOAT = 1.7976e308  # rounded down, as it may have been through text
 
 
 class BarRules(NamedTuple):
@@ -95,7 +94,7 @@ class _Irregular:
         elif rules.infinite == "drop":
             self.bars[infinite] = 0
         self._refuse_overflow(~infinite)
-        largest = ~infinite & (np.maximum(-birth, death) >= _LARGEST_FLOAT)
+        largest = ~infinite & (np.maximum(-birth, death) >= LARGEST_DOUBLE)
         if largest.any():
             warn(
                 f"{self._describe(largest)} ends at the largest float, which"
@@ -121,8 +120,7 @@ class _Irregular:
         return replace(self.packed, bars=bars)
 
     def _reversal_advice(self, is_reversed: Flags) -> str:
-        birth, death = self.packed.diagram(self._diagram_of(is_reversed)).T
-        if (birth >= 0).all() and (death[death < birth] == -1).all():
+        if follows_perseus(self.packed.diagram(self._diagram_of(is_reversed))):
             return (
                 "dies at -1, which Perseus writes for infinity. If the bar never dies,"
                 " set bars[bars == -1] = np.inf, or read the file with read_diagram."

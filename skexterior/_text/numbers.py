@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from decimal import Decimal
 
 import numpy as np
 
@@ -13,6 +14,10 @@ SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"
 NUMBER = r"[-+]?(?:(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?|inf|infinity)"
 """What may be a number, in lower case and under either decimal mark."""
 
+MAX_EXACT = 2**53
+"""Beyond this, float64 does not hold every integer."""
+
+_INTEGER = re.compile(r"[-+]?\d+(?:\.0*)?")
 _OTHER_MARK = {".": ",", ",": "."}
 _LAST_MARK = re.compile(r"[-+]?[\d.,]*([.,])\d*(?:[eE][-+]?\d+)?")
 _GROUPED = {
@@ -66,6 +71,15 @@ def _parse(cell: str, decimal: str) -> float:
         return float(cell.replace(",", "."))
     except ValueError:
         return np.nan
+
+
+def is_rounded(number: str, decimal: str) -> bool:
+    """Tell an integer whose float neither equals it nor is printed with its digits."""
+    plain = number.strip().replace(_OTHER_MARK[decimal], "").replace(",", ".")
+    if not _INTEGER.fullmatch(plain):
+        return False
+    value = float(plain)
+    return Decimal(plain) not in (Decimal(value), Decimal(repr(value)))
 
 
 def parse_column(cells: Sequence[str], decimal: str) -> Floats:

@@ -108,7 +108,8 @@ def as_columns(rows: Rows) -> tuple[list[Sequence[str]], list[str]]:
             raise LineError(
                 line,
                 f"{rows.delimiter.join(row)!r:.60} has {len(row)} fields, but other"
-                f" rows have {width}. Correct it, or put # before it.",
+                f" rows have {width}. Correct it, or put # before it; the heading of a"
+                " block of bars is written as '# dim 1'.",
             )
     cells: list[Sequence[str]] = [[row[i] for row in rows.cells] for i in range(width)]
     labels = [label.strip() for label in rows.header or ()]

@@ -4,6 +4,7 @@ import gzip
 import io
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import IO
 
@@ -18,9 +19,12 @@ ARCHIVE_ERRORS = (
     zlib.error,
 )
 
+_DAMAGE = (*ARCHIVE_ERRORS, OverflowError, UnicodeError)
 _CHUNK = 2**20
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
-_WORKBOOK = "it seems to be a workbook. Save the sheet as CSV."
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_TAR_MARK_AT, _TAR_MARKS = 257, (b"ustar\0", b"ustar  \0")
 _OTHER_ARCHIVES: dict[str, bytes | tuple[bytes, ...]] = {
     "bzip2": tuple(b"BZh%d1AY&SY" % level for level in range(1, 10)),
     "xz": b"\xfd7zXZ\0",
@@ -38,8 +42,26 @@ def check_size(size: int, max_bytes: float, what: str = "it") -> None:
 
 def unpack(data: bytes, max_bytes: float) -> bytes:
     """Give the file in a gzip or zip archive, and any other data as it is."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(_WORKBOOK)
+    contents = _unpack(data, max_bytes)
+    if contents.startswith(_TAR_MARKS, _TAR_MARK_AT):
+        raise ValueError("it is a tar archive. Unpack the file that you need.")
+    return contents
+
+
+def workbook_size(data: bytes) -> int | None:
+    """Give the unpacked size of a spreadsheet's file, and None for any other."""
+    if data.startswith(_OLD_WORKBOOK):
+        return len(data)
+    if data.startswith(_ZIP):
+        with suppress(*_DAMAGE), zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if _WORKBOOK_PARTS.intersection(archive.namelist()):
+                return sum(member.file_size for member in archive.infolist())
+    return None
+
+
+def _unpack(data: bytes, max_bytes: float) -> bytes:
+    if workbook_size(data) is not None:
+        raise ValueError("it seems to be a workbook. Save the sheet as CSV.")
     for name, mark in _OTHER_ARCHIVES.items():
         if data.startswith(mark):
             raise ValueError(f"it is packed with {name}. Unpack it, or use gzip.")
@@ -47,13 +69,13 @@ def unpack(data: bytes, max_bytes: float) -> bytes:
         if data.startswith(b"\x1f\x8b"):
             with gzip.open(io.BytesIO(data)) as packed:
                 return _read_within(packed, max_bytes)
-        if data.startswith(b"PK\x03\x04"):
+        if data.startswith(_ZIP):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 member = _only_member(archive)
                 check_size(member.file_size, max_bytes, "unpacked, it")
                 with archive.open(member) as file:
                     return _read_within(file, max_bytes)
-    except (*ARCHIVE_ERRORS, OverflowError, UnicodeError) as error:
+    except _DAMAGE as error:
         raise ValueError(
             f"it is an archive or a workbook that cannot be opened ({error}). Unpack"
             " it, or get a new copy."
@@ -77,8 +99,6 @@ def _is_aside(name: str) -> bool:
 
 
 def _only_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
-    if _WORKBOOK_PARTS.intersection(archive.namelist()):
-        raise ValueError(_WORKBOOK)
     names = [name for name in archive.namelist() if not _is_aside(name)]
     if names and all(name.endswith(".npy") for name in names):
         raise ValueError(

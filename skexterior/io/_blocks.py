@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._text.numbers import NUMBER
 from ._request import Diagram, Request
 from ._rows import is_comment
 
@@ -18,35 +19,51 @@ _HEADING = re.compile(
     rf"\W*+(?:{_WORD}\W++)*{_DIMENSION}(?:\W++(?:\d+ )?{_WORD})*\W*", re.IGNORECASE
 )
 _MENTION = re.compile(rf"\b(?:{_DIMENSION}|dim(?:ension)?\b)", re.IGNORECASE)
+_NOTE = re.compile(r"\b(?:comment|note)\b", re.IGNORECASE)
+_NUMBER = re.compile(NUMBER, re.IGNORECASE)
+_NOT_IN_A_VALUE = re.compile(r'[\s#,;|"\[]+')
+
+
+def may_be_heading(line: str) -> bool:
+    """Tell any comment but a rule, a bar switched off, or what calls itself a note."""
+    if not ("#" in line and is_comment(line) and any(map(str.isalnum, line))):
+        return False
+    if _NOTE.search(line) and not _MENTION.search(line):
+        return False
+    words = _NOT_IN_A_VALUE.sub(" ", line).replace(")", " inf").split()  # as in [0, )
+    return len(words) < 2 or not all(map(_NUMBER.fullmatch, words[:2]))
 
 
 def split_blocks(
     diagram: Diagram, bar_lines: Sequence[int], lines: list[str], request: Request
 ) -> Diagram:
-    """Split bars without dimensions by their headings, or warn that they stay one."""
+    """Split bars without dimensions by their headings, and warn of any not known."""
     if isinstance(diagram, dict):
         return diagram
-    headings: list[tuple[int, int]] = []  # the first bar of each, and its dimension
-    among_bars: list[int] = []
-    is_clear = True
+    headings: dict[int, tuple[int, int]] = {}  # by line: first bar, and dimension
+    among_bars: dict[int, int] = {}  # by line: the next bar
     for number, line in enumerate(lines, 1):
-        if "#" in line and is_comment(line) and _MENTION.search(line):
+        if "#" in line and may_be_heading(line):
             start = bisect(bar_lines, number)
             if heading := _HEADING.fullmatch(line):
-                headings.append((start, int(heading[1])))
+                headings[number] = start, int(heading[1])
             if 0 < start < len(diagram):
-                among_bars.append(number)
-                is_clear = is_clear and bool(heading)
+                among_bars[number] = start
 
-    if is_clear and len(headings) > 1 and headings[0][0] == 0:
-        starts, dimensions = zip(*headings, strict=True)
+    starts = [start for start, _ in headings.values()]
+    dimensions = [dimension for _, dimension in headings.values()]
+    unknown = [number for number in among_bars if number not in headings]
+    is_clear = not any(_MENTION.search(lines[number - 1]) for number in unknown)
+    if is_clear and len(starts) > 1 and starts[0] == 0:
         of_bar = np.repeat(dimensions, np.diff([*starts, len(diagram)]))
-        return {d: diagram[of_bar == d] for d in sorted(set(dimensions))}
-    if among_bars:
-        number = among_bars[0]
+        diagram = {d: diagram[of_bar == d] for d in sorted(set(dimensions))}
+        ignored = [number for number in unknown if among_bars[number] not in starts]
+    else:
+        ignored = unknown or list(among_bars)
+    if ignored:
         request.warnings.append(
-            f"line {number}: {lines[number - 1].strip()!r:.60} was ignored, and all"
-            " bars put in one diagram. To split them, head every block with a comment"
-            " such as '# dim 0'."
+            f"line {ignored[0]}: {lines[ignored[0] - 1].strip()!r:.60} was ignored, and"
+            " the bars around it put in one diagram. To split them, head every block"
+            " with a comment such as '# dim 0'; start a mere note with '# Note'."
         )
     return diagram

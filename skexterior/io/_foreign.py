@@ -9,6 +9,7 @@ _PHAT = (
 )
 _BINARY = {
     rb"\x89HDF\r\n": f"it seems to be HDF5. Open it with h5py, and {_AS_CSV}",
+    rb"PAR1\x15": f"it seems to be Parquet. Open it with pandas, and {_AS_CSV}",
     rb"MATLAB \d\.\d MAT-file": f"it seems to be MATLAB's. Open it, and {_AS_CSV}",
     rb"\x80[\2-\5]": f"it seems to be a pickle. Load it if you trust it, and {_AS_CSV}",
 }

@@ -1,14 +1,19 @@
-"""The finite values that programs write in place of infinity."""
+"""Telling a file's huge values apart: infinity, or integers that a float rounds."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._typing import Floats
+from .._diagrams.stand_ins import (
+    PERSEUS,
+    follows_perseus,
+    is_largest,
+    reversed_at_minus_one,
+)
+from .._text.decoding import LineError
+from .._text.numbers import MAX_EXACT, is_rounded
+from .._typing import Flags, Floats
 from ._request import Diagram, Request
-
-# The largest double and the largest single, as text of three digits or more gives them.
-_LARGEST_DOUBLE = 1.79e308
-_LARGEST_SINGLE = (3.4e38, 3.403e38)
-_PERSEUS = -1
 
 
 def restore_infinity(diagram: Diagram, request: Request) -> None:
@@ -18,34 +23,55 @@ def restore_infinity(diagram: Diagram, request: Request) -> None:
         return
     parts = list(diagram.values()) if isinstance(diagram, dict) else [diagram]
     if stand_in == "auto":
-        stand_in = _PERSEUS if _follows_perseus(parts, request) else None
+        stand_in = PERSEUS if _is_from_perseus(parts, request) else None
     for bars in parts:
         if stand_in is not None:
             bars[bars[:, 1] == stand_in, 1] = np.inf
-        _restore_largest(bars)
+        if (largest := is_largest(bars)).any():
+            bars[largest] *= np.inf
 
 
-def _restore_largest(bars: Floats) -> None:
-    low, high = _LARGEST_SINGLE
-    is_huge = (bars >= low) | (bars <= -low)
-    if is_huge.any():
-        huge = bars[is_huge]
-        is_largest = (abs(huge) <= high) | (abs(huge) >= _LARGEST_DOUBLE)
-        bars[is_huge] = np.where(is_largest, np.copysign(np.inf, huge), huge)
-
-
-def _follows_perseus(parts: list[Floats], request: Request) -> bool:
-    if not any((bars[:, 1] == _PERSEUS).any() for bars in parts):
+def _is_from_perseus(parts: list[Floats], request: Request) -> bool:
+    if not any((bars[:, 1] == PERSEUS).any() for bars in parts):
         return False
     bars = np.concatenate(parts)
-    is_reversed = bars[:, 0] > bars[:, 1]
-    if not is_reversed.any() or (bars[is_reversed, 1] != _PERSEUS).any():
-        return False
-    if (bars < 0).sum() == is_reversed.sum():
+    if follows_perseus(bars):
         return True
-    request.warnings.append(
-        "every reversed bar dies at -1, which is infinity to Perseus, but other values"
-        " are negative too, so -1 was kept. Give infinite_death=-1 or"
-        " infinite_death=None."
-    )
+    if reversed_at_minus_one(bars):
+        request.warnings.append(
+            "every reversed bar dies at -1, which is infinity to Perseus, but other"
+            " values are negative too, so -1 was kept. Give infinite_death=-1 or"
+            " infinite_death=None."
+        )
     return False
+
+
+def stands_for_infinity(values: Floats, request: Request) -> Flags:
+    found = is_largest(values)
+    if not isinstance(request.infinite_death, str | None):
+        found |= values == float(request.infinite_death)
+    return found
+
+
+def may_be_rounded(values: Floats, request: Request) -> Flags:
+    found = (values >= MAX_EXACT) | (values <= -MAX_EXACT)
+    found[found] = ~stands_for_infinity(values[found], request)
+    return found
+
+
+def refuse_rounded(
+    values: Floats,
+    cells: Sequence[str],
+    lines: Sequence[int],
+    decimal: str,
+    request: Request,
+) -> None:
+    """Name the first integer among `cells` that its value in `values` does not keep."""
+    for row in np.flatnonzero(may_be_rounded(values, request)).tolist():
+        if is_rounded(cells[row], decimal):
+            raise LineError(
+                lines[row],
+                f"{cells[row].strip()!r:.40} is an integer beyond 2**53, which float64"
+                " would round. Subtract an offset; or, if it stands for infinity, give"
+                " it as infinite_death=.",
+            )

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._samples import as_floats
 from .._typing import Floats
+from ._infinity import stands_for_infinity
 from ._layout import Table, read_bars
 from ._request import Diagram, Request
 
@@ -46,7 +47,7 @@ def read_npy(data: bytes, request: Request) -> Diagram:
     columns = [array[label] for label in labels] or list(array.T)
 
     def numbers(positions: Sequence[int]) -> Floats:
-        return _as_numbers([columns[i] for i in positions])
+        return _as_numbers([columns[i] for i in positions], request)
 
     table = Table(labels, columns, numbers, place=lambda row: f"row {row}")
     return read_bars(table, request)
@@ -71,11 +72,14 @@ def _check_shape(array: NDArray[Any], n_bytes: int) -> None:
         )
 
 
-def _as_numbers(columns: Sequence[NDArray[Any]]) -> Floats:
+def _as_numbers(columns: Sequence[NDArray[Any]], request: Request) -> Floats:
     if any(column.dtype.kind not in "biuf" for column in columns):
         raise ValueError("it holds values that are not real numbers. Convert them.")
     with np.errstate(over="ignore", invalid="ignore"):
-        table = np.array(list(map(as_floats, columns))).T
+        table = np.array(columns, np.float64).T
+    for column, values in zip(columns, table.T, strict=True):
+        if column.dtype.kind in "iu":  # refuse those that were rounded
+            as_floats(column[~stands_for_infinity(values, request)])
     if np.isnan(table).any():
         row = np.isnan(table).any(axis=1).argmax()
         raise ValueError(f"row {row} holds NaN. Remove it.")

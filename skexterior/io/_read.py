@@ -52,8 +52,9 @@ def read_diagram(
         Needed only for an encoding that is neither Unicode nor a superset of ASCII.
     infinite_death : "auto", float or None, default="auto"
         The death that stands for infinity. "auto" takes Perseus' -1 where every
-        reversed bar dies at -1 and no other value is negative. The largest float is
-        infinite too, unless this is None, which keeps all values as written.
+        reversed bar dies at -1 and no other value is negative. The largest float
+        or 64-bit integer is infinite too, unless this is None, which keeps all values
+        as written.
     max_bytes : float, default=500_000_000
         The largest size to which an archive may unpack.
 
@@ -97,7 +98,7 @@ def _read(path: Path, request: Request) -> Diagram:
     text = plain_signs(decode(data, request.encoding).text)
     try:
         if is_ripser(text):
-            return read_ripser(text)
+            return read_ripser(text, request)
         is_plain = request.encoding is None and _is_plain_file(path, stored)
         return read_table(text, request, path.absolute() if is_plain else None)
     except ValueError as error:

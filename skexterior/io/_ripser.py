@@ -5,7 +5,11 @@ import re
 import numpy as np
 
 from .._text.decoding import LineError
+from .._text.numbers import parse_column
 from .._typing import Floats
+from ._blocks import may_be_heading
+from ._infinity import refuse_rounded
+from ._request import Request
 
 _NUMBER = r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf)"
 _HEADER = re.compile(
@@ -23,18 +27,18 @@ def is_ripser(text: str) -> bool:
     return any(map(_HEADER.fullmatch, lines))
 
 
-def read_ripser(text: str) -> dict[int, Floats]:
-    diagrams: dict[int, list[tuple[float, float]]] = {}
-    bars = None
-    for number, line in enumerate(text.split("\n"), 1):
+def read_ripser(text: str, request: Request) -> dict[int, Floats]:
+    blocks: dict[int, list[tuple[int, str, str]]] = {}  # lines, births and deaths
+    bars, lines = None, text.split("\n")
+    for number, line in enumerate(lines, 1):
         if bars is not None and (bar := _BAR.fullmatch(line)):
-            bars.append((float(bar[1]), float(bar[2] or "inf")))
+            bars.append((number, bar[1], bar[2] or "inf"))
         elif header := _HEADER.fullmatch(line):
-            if int(header[1]) in diagrams:
+            if int(header[1]) in blocks:
                 raise LineError(
                     number, f"dimension {header[1]} starts again. Keep one run a file."
                 )
-            bars = diagrams[int(header[1])] = []
+            bars = blocks[int(header[1])] = []
         elif bars is None:
             if _BAR.fullmatch(line):
                 raise LineError(
@@ -43,7 +47,28 @@ def read_ripser(text: str) -> dict[int, Floats]:
         elif line.strip() and not line.lstrip().startswith("#"):
             raise LineError(
                 number,
-                f"{line.strip()!r:.60} is not a bar such as [0,1.5) or [0, ). Correct"
-                " it, or put # before it.",
+                f"{line.strip()!r:.60} is neither a bar such as [0,1.5) or [0, ) nor a"
+                " header such as 'persistence intervals in dim 1:'. Correct or remove"
+                " it.",
             )
-    return {d: np.array(bars).reshape(-1, 2) for d, bars in sorted(diagrams.items())}
+    return {d: _as_bars(block, lines, request) for d, block in sorted(blocks.items())}
+
+
+def _as_bars(
+    block: list[tuple[int, str, str]], lines: list[str], request: Request
+) -> Floats:
+    if not block:
+        return np.empty((0, 2))
+    numbers, *ends = zip(*block, strict=True)
+    bars = np.column_stack([parse_column(cells, ".") for cells in ends])
+    for values, cells in zip(bars.T, ends, strict=True):
+        refuse_rounded(values, cells, numbers, ".", request)
+    for number in range(numbers[0], numbers[-1]):
+        if may_be_heading(line := lines[number - 1]):
+            request.warnings.append(
+                f"line {number}: {line.strip()!r:.60} was ignored, and the bars around"
+                " it put in one dimension. If it heads another, write it as"
+                " 'persistence intervals in dim 1:'."
+            )
+            break
+    return bars

@@ -1,5 +1,6 @@
 """Text tables of bars: the files of GUDHI, Perseus and CubicalRipser, CSV and TSV."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -13,12 +14,14 @@ from .._text.numbers import find_decimal, parse_column
 from .._text.rows import MAX_PREAMBLE, Rows, as_columns
 from .._typing import Floats
 from ._blocks import split_blocks
+from ._infinity import may_be_rounded, refuse_rounded
 from ._layout import Table, read_bars
 from ._request import Diagram, Request
 from ._rows import find_rows, may_be_pandas_header
 
 _SHORT_HEAD = 4  # lines: enough for a title, a header and two bars
 _HEAD_CHARACTERS = 100 * MAX_PREAMBLE
+_LONG_INTEGER = re.compile(r"(?<![.\d])\d{16}")
 
 
 class _Clean(NamedTuple):
@@ -38,7 +41,7 @@ def read_table(text: str, request: Request, file: Path | None = None) -> Diagram
     lines = text.split("\n")
     rows = find_rows(lines, request.header)
     if rows.cells:
-        diagram = read_bars(_read_cells(rows, request.decimal), request)
+        diagram = read_bars(_read_cells(rows, request), request)
     else:
         roles = find_roles(request.columns or rows.header or ())
         diagram = {} if "dimension" in roles else np.empty((0, 2))
@@ -85,6 +88,8 @@ def _read_clean(text: str, request: Request, file: Path | None) -> _Clean | None
         return None
     if np.isnan(values).any():
         return None
+    if may_be_rounded(values, request).any() and _LONG_INTEGER.search(text):
+        return None
 
     def place(row: int) -> str:
         filled = [n for n, line in enumerate(text.split("\n"), 1) if line.strip()]
@@ -99,11 +104,11 @@ def _read_clean(text: str, request: Request, file: Path | None) -> _Clean | None
     return _Clean(table, lines[: first_line - 1])
 
 
-def _read_cells(rows: Rows, decimal: str | None) -> Table:
+def _read_cells(rows: Rows, request: Request) -> Table:
     cells, labels = as_columns(rows)
 
     def numbers(positions: Sequence[int]) -> Floats:
-        return _parse([cells[i] for i in positions], rows, decimal)
+        return _parse([cells[i] for i in positions], rows, request)
 
     def place(row: int) -> str:
         return f"line {rows.lines[row]}"
@@ -111,9 +116,9 @@ def _read_cells(rows: Rows, decimal: str | None) -> Table:
     return Table(labels, cells, numbers, place, rows.delimiter == " " and not labels)
 
 
-def _parse(columns: list[Sequence[str]], rows: Rows, decimal: str | None) -> Floats:
+def _parse(columns: list[Sequence[str]], rows: Rows, request: Request) -> Floats:
     """Give some columns of `rows` as a table of floats, or name the first bad cell."""
-    decimal = decimal or find_decimal(columns, rows.lines, rows.delimiter)
+    decimal = request.decimal or find_decimal(columns, rows.lines, rows.delimiter)
     table = np.array([parse_column(column, decimal) for column in columns]).T
     if np.isnan(table).any():
         row, column = np.argwhere(np.isnan(table))[0]
@@ -122,4 +127,6 @@ def _parse(columns: list[Sequence[str]], rows: Rows, decimal: str | None) -> Flo
             f"{columns[column][row].strip()!r:.40} is not a number. Correct or remove"
             " the row; a bar that never dies has death inf.",
         )
+    for values, cells in zip(table.T, columns, strict=True):
+        refuse_rounded(values, cells, rows.lines, decimal, request)
     return table

@@ -112,11 +112,74 @@ def test_blocks(read, heading):
 
 
 @pytest.mark.parametrize(
-    ("first", "second"), [("", "# dim 1"), ("# dim 0", "# now the loops, H1")]
+    ("first", "second"),
+    [
+        ("", "# dim 1"),
+        ("# dim 0", "# now the loops, H1"),
+        ("Components:", "# Loops:"),
+        ("# 0-dimensional", "# 1-dimensional"),
+        ("# 0", "# 1"),
+        ("", "#Dgm1"),
+    ],
 )
 def test_unclear_blocks_are_not_merged_silently(read, first, second):
     with pytest.warns(UserWarning, match=f"line 4: '{second}' was ignored"):
         assert_equal(read(f"{first}\n0.5 2\n0.25 inf\n{second}\n1 1.5\n"), MERGED)
+
+
+def test_an_unknown_heading_among_known_ones_is_warned_of(read):
+    with pytest.warns(UserWarning, match="line 3: '# loops' was ignored"):
+        read("# dim 0\n0 1\n# loops\n1 2\n# dim 2\n2 3\n")
+    with pytest.warns(UserWarning, match="line 3: '# loops:' was ignored"):
+        read("persistence intervals in dim 0:\n [0,1)\n# loops:\n [1,2)\n")
+
+
+def test_notes_that_head_nothing_pass_in_silence(read):
+    notes = "# 3 4\n# ---\n# Note: x\n"
+    text = f"# dim 0\n0.5 2\n{notes}0.25 inf\n# dim 1\n# birth death\n1 1.5\n# end"
+    assert_equal(read(text), SPLIT)
+    ripser = "persistence intervals in dim 0:\n [0,1)\n# [0, )\n [1,2)\n# end\n"
+    assert_equal(read(ripser), {0: [[0, 1], [1, 2]]})
+
+
+WRITERS = {
+    "spaces": "0 1\n{} {}\n".format,
+    "semicolons": "0;2\n{},0;{},0\n".format,
+    "ripser": "persistence intervals in dim 0:\n [{},{})\n".format,
+}
+
+
+def last_bar(diagram):
+    return (diagram[0] if isinstance(diagram, dict) else diagram)[-1].tolist()
+
+
+@pytest.mark.parametrize("write", WRITERS.values(), ids=WRITERS)
+def test_integers_are_not_rounded(read, write):
+    for bar in [(2**53, 2**53 + 1), (-(2**53) - 1, 0)]:
+        with pytest.raises(ValueError, match=r"line 2: '-?9007199254740993.*2\*\*53"):
+            read(write(*bar))
+    assert last_bar(read(write(2**60, 10**23))) == [2**60, 1e23]
+    assert last_bar(read(write(1, 10**17 - 1), infinite_death=10**17 - 1)) == [1, INF]
+
+
+def test_a_long_integer_in_an_ignored_column_does_no_harm(read):
+    assert_equal(
+        read(f"id,birth,death\n{2**60 + 1},0,1\n{2**60},1,2"), [[0, 1], [1, 2]]
+    )
+
+
+@pytest.mark.parametrize("kind", [np.int64, np.uint64])
+def test_the_largest_integer_is_infinite(read, kind):
+    top = np.iinfo(kind).max
+    files = [write(1, top) for write in WRITERS.values()]
+    for content in [*files, f"1 {top:g}", npy(np.array([[1, top]], kind))]:
+        assert last_bar(read(content)) == [1, INF]
+        assert last_bar(read(content, infinite_death=None))[1] == pytest.approx(
+            top, 1e-5
+        )
+    assert last_bar(read(f"{-(2**63)} 1")) == [-INF, 1]
+    with pytest.raises(ValueError, match=r"2\*\*53"):
+        read(npy(np.array([[2**53 + 1, top]], kind)))
 
 
 @pytest.mark.parametrize("delimiter", [" ", ",", "\t", ";"])

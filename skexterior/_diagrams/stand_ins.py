@@ -1,0 +1,37 @@
+"""The finite values that programs write in place of infinity."""
+
+import numpy as np
+
+from .._typing import Flags, Floats
+
+PERSEUS = -1
+
+# Wide enough for text of three digits or more, and of six for the integers.
+LARGEST_DOUBLE = 1.79e308
+_LARGEST = (
+    (9.22337e18, 9.22338e18),  # int64
+    (1.84467e19, 1.84468e19),  # uint64
+    (3.4e38, 3.403e38),  # float32
+    (LARGEST_DOUBLE, np.inf),
+)
+
+
+def is_largest(values: Floats) -> Flags:
+    """Tell the ends of the ranges of floats and of 64-bit integers."""
+    least = _LARGEST[0][0]
+    found = (values >= least) | (values <= -least)
+    if found.any():
+        huge = abs(values[found])
+        found[found] = np.any([(a <= huge) & (huge <= b) for a, b in _LARGEST], axis=0)
+    return found
+
+
+def reversed_at_minus_one(bars: Floats) -> bool:
+    """Tell whether some bars are reversed, and each of them dies as in Perseus."""
+    deaths = bars[bars[:, 0] > bars[:, 1], 1]
+    return len(deaths) > 0 and bool((deaths == PERSEUS).all())
+
+
+def follows_perseus(bars: Floats) -> bool:
+    """Tell whether, besides, no other value is negative."""
+    return reversed_at_minus_one(bars) and bool((bars[:, 0] >= 0).all())
