@@ -1,5 +1,17 @@
 import pytest
 
+from skexterior.datasets import load_molecules
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(content, **options):
+        path = tmp_path / "own"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load_molecules(path, **options)
+
+    return load
+
 
 @pytest.fixture
 def toy_files():

@@ -19,16 +19,6 @@ CSV = "id,smiles,y\na,CCO,1.5\nb,CC#N,-2\nc,c1ccccc1,0.25\n"
 FAULTY = "smiles,y\nCCO,1\nC1C,0\n\n,1\nCC,NA\nCCC,\nCN,nan\nCC O,1\nCCN,0.0\n"
 
 
-@pytest.fixture
-def load(tmp_path):
-    def load(content, **options):
-        path = tmp_path / "own"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return load_molecules(path, **options)
-
-    return load
-
-
 def as_sdf(targets):
     buffer = io.StringIO()
     with Chem.SDWriter(buffer) as writer:
@@ -111,7 +101,7 @@ def test_unusable_rows_are_counted_and_leave_gaps(load):
     with pytest.warns(UserWarning, match="left out 6 of 8 rows") as caught:
         data = load(FAULTY, target="y")
     (warning,) = caught
-    assert warning.filename == __file__
+    assert warning.filename == load.__code__.co_filename
     assert str(warning.message).endswith(
         "2 with a molecule that RDKit cannot parse (lines 3, 9); 1 with no molecule"
         " (line 5); 3 with no target (lines 6, 7, 8)."

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,12 +12,14 @@ from sklearn.utils import Bunch
 from ..._samples import located
 from ..._smiles import InvalidMolecule, parse_smiles
 from ..._text.decoding import LineError, check_encoding, decode
-from ..._text.unpacking import MAX_BYTES, check_size, unpack
+from ..._text.unpacking import MAX_BYTES, check_size, unpack, workbook_size
 from ..._validation import check_choice, check_real, warn
-from .sdf import Record, is_sdf, parse_record, read_fields, split_records
-from .sheet import Sheet
+from .binary import is_parquet, read_parquet, read_workbook
+from .foreign import refuse_foreign
+from .sdf import Record, check_target, is_sdf, parse_record, read_fields, split_records
+from .sheet import Request, Sheet
 from .spelling import find_smiles
-from .table import read_table
+from .table import as_sheet, find_body, read_text
 from .values import as_frame
 
 _NO_TARGET = "no target"
@@ -32,14 +34,18 @@ def load_molecules(
     smiles: str | None = None,
     target: str | None = None,
     on_invalid: str = "drop",
+    missing: str | Collection[str] | None = None,
+    keep_hydrogens: bool = False,
+    sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     max_bytes: float = MAX_BYTES,
 ) -> Bunch:
-    """Read molecules and their labels from a CSV, TSV, ``.smi`` or SD file.
+    """Read molecules and their labels from a table, a ``.smi`` file or an SD file.
 
-    The format is told from the contents, which may be packed by gzip or zip. Rows
-    without a target or a usable molecule are left out, with a warning that counts them.
+    A table is CSV or TSV, or Parquet or Excel where pandas has an engine for it. The
+    format is told from the contents, which may be packed by gzip or zip. Rows without
+    a target or a usable molecule are left out, with a warning that counts them.
 
     Parameters
     ----------
@@ -49,10 +55,20 @@ def load_molecules(
         The column of SMILES, in any letter case. None finds it, or takes the
         structures of an SD file.
     target : str, default=None
-        The column of classes or measurements, in any letter case.
+        The column of classes or measurements, in any letter case. Without a
+        header, the columns are "smiles", "name", "column_3" and so on.
     on_invalid : {"drop", "raise", "keep"}, default="drop"
         What to do with a molecule that is missing or cannot be parsed. "keep" leaves
         its text or None in place, for ``GraphPersistence(on_invalid="empty")``.
+    missing : str or collection of str, default=None
+        The texts that stand for a missing value, beside an empty cell. None means NA,
+        N/A, nan, null, spreadsheet errors, and "None" among numbers. With ``[]``, NA
+        can be a class.
+    keep_hydrogens : bool, default=False
+        Whether the hydrogens that an SD file lists stay atoms, and so become nodes.
+        The properties of such a file's atoms are lost without them.
+    sheet : str, default=None
+        The name of a workbook's sheet. None takes the first, and warns of any others.
     decimal : {".", ","}, default=None
         The decimal mark, needed only where a target such as 1,234 is ambiguous.
     encoding : str, default=None
@@ -83,37 +99,74 @@ def load_molecules(
     >>> data.molecules, data.target
     (['CCO', 'c1ccccc1'], array([1, 0]))
     """
-    for argument, name in (("smiles", smiles), ("target", target)):
+    for argument, name in (("smiles", smiles), ("target", target), ("sheet", sheet)):
         if name is not None and not isinstance(name, str):
-            raise TypeError(f"{argument} must be the name of a column, got {name!r}.")
+            noun = "sheet" if argument == "sheet" else "column"
+            raise TypeError(f"{argument} must be the name of a {noun}, got {name!r}.")
     check_choice("on_invalid", on_invalid, ("drop", "raise", "keep"))
+    if not isinstance(keep_hydrogens, bool | np.bool_):
+        raise TypeError(f"keep_hydrogens must be a bool, got {keep_hydrogens!r}.")
     if decimal is not None:
         check_choice("decimal", decimal, (".", ","))
     check_encoding(encoding)
     check_real("max_bytes", max_bytes, 1, finite=False)
+    missing = _check_missing(missing)
+    request = Request(smiles, target, missing, sheet, decimal, max_bytes, [])
 
     path = Path(path).expanduser()
     try:
         check_size(path.stat().st_size, max_bytes)
-        text, is_guess = decode(unpack(path.read_bytes(), max_bytes), encoding)
-        source = _read(text, smiles, target, max_bytes)
-        molecules, left_out = _sift(source, on_invalid)
-        kept = source.sheet.take(list(molecules))
-        frame = as_frame(kept, source.smiles, source.target, decimal)
+        source = _find_columns(*_read(path.read_bytes(), encoding, request), request)
+        molecules, left_out = _sift(source, on_invalid, keep_hydrogens)
+        frame = as_frame(
+            source.sheet, list(molecules), source.smiles, source.target, decimal
+        )
     except ValueError as error:
         raise located(error, str(path)) from None
-    if is_guess:
-        warn(
-            f"{path} is not UTF-8, and was read as Windows-1252. Give encoding= to"
-            " confirm or correct that."
-        )
     if left_out:
-        warn(
-            f"{path}: left out {len(source.entries) - len(frame)} of"
-            f" {len(source.entries)} rows: {_describe(left_out)}."
+        request.warnings.append(
+            f"left out {len(source.entries) - len(frame)} of {len(source.entries)}"
+            f" rows: {_describe(left_out)}."
         )
+    for warning in request.warnings:
+        warn(f"{path}: {warning}")
     y = None if source.target is None else np.array(frame.iloc[:, source.target])
     return Bunch(molecules=list(molecules.values()), target=y, frame=frame)
+
+
+def _check_missing(missing: Any) -> list[str] | None:
+    if missing is None:
+        return None
+    texts = [missing] if isinstance(missing, str) else missing
+    if not isinstance(texts, Collection) or not all(isinstance(t, str) for t in texts):
+        raise TypeError(
+            f"missing must list texts, such as ['NA', '-999'], got {missing!r}."
+        )
+    return [text.strip() for text in texts]
+
+
+def _read(
+    data: bytes, encoding: str | None, request: Request
+) -> tuple[Sheet, list[Record]]:
+    """Give the table, and the records if it is an SD file."""
+    if (size := workbook_size(data)) is not None:
+        check_size(size, request.max_bytes, "unpacked, it")
+        return as_sheet(find_body(read_workbook(data, request), request), request), []
+    data = unpack(data, request.max_bytes)
+    if is_parquet(data):
+        return as_sheet(read_parquet(data, request), request), []
+    text, is_guess = decode(data, encoding)
+    if is_guess:
+        request.warnings.append(
+            "it is not UTF-8, and was read as Windows-1252. Give encoding= to confirm"
+            " or correct that."
+        )
+    has_records = is_sdf(text)
+    refuse_foreign(text, has_records)
+    if not has_records:
+        return read_text(text, request), []
+    records = list(split_records(text))
+    return read_fields(records, request), records
 
 
 class _Source(NamedTuple):
@@ -123,27 +176,23 @@ class _Source(NamedTuple):
     target: int | None
 
 
-def _read(
-    text: str, smiles: str | None, target: str | None, max_bytes: float
-) -> _Source:
-    records = list(split_records(text)) if is_sdf(text) else []
-    if records:
-        sheet = read_fields(records, max_bytes)
-    else:
-        sheet = read_table(text, [name for name in (smiles, target) if name], max_bytes)
-    target_at = None if target is None else sheet.find("target", target)
-    if smiles is not None:
-        smiles_at = sheet.find("smiles", smiles)
+def _find_columns(sheet: Sheet, records: list[Record], request: Request) -> _Source:
+    target = None if request.target is None else sheet.find("target", request.target)
+    if records and target is not None:
+        check_target(sheet, target)
+    if request.smiles is not None:
+        smiles = sheet.find("smiles", request.smiles)
     elif records:
-        return _Source(sheet, records, None, target_at)
+        return _Source(sheet, records, None, target)
     else:
-        smiles_at = find_smiles(sheet, target_at)
-    return _Source(sheet, sheet.columns[smiles_at], smiles_at, target_at)
+        smiles = find_smiles(sheet, target)
+    entries = [sheet.columns[smiles].get(row, "") for row in range(len(sheet.lines))]
+    return _Source(sheet, entries, smiles, target)
 
 
-def _molecule(entry: str | Record) -> Any:
+def _molecule(entry: str | Record, keep_hydrogens: bool) -> Any:
     if isinstance(entry, Record):
-        return parse_record(entry)
+        return parse_record(entry, keep_hydrogens)
     if not entry:
         raise InvalidMolecule("the molecule is missing.")
     parse_smiles(entry, stereo=False)
@@ -151,19 +200,19 @@ def _molecule(entry: str | Record) -> Any:
 
 
 def _sift(
-    source: _Source, on_invalid: str
+    source: _Source, on_invalid: str, keep_hydrogens: bool
 ) -> tuple[dict[int, Any], dict[str, list[int]]]:
     """Give the molecules by position, and the lines left out by cause."""
     sheet, molecules = source.sheet, {}
     left_out: dict[str, list[int]] = defaultdict(list)
     for row, (entry, line) in enumerate(zip(source.entries, sheet.lines, strict=True)):
-        if source.target is not None and not sheet.columns[source.target][row]:
+        if source.target is not None and row not in sheet.columns[source.target]:
             left_out[_NO_TARGET].append(line)
         elif on_invalid == "keep" and isinstance(entry, str):
             molecules[row] = entry or None
         else:
             try:
-                molecules[row] = _molecule(entry)
+                molecules[row] = _molecule(entry, keep_hydrogens)
             except InvalidMolecule as error:
                 if on_invalid == "raise":
                     remedy = "Correct it, or set on_invalid='drop'."

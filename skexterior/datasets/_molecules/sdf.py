@@ -1,17 +1,25 @@
 """SD files: for each molecule a molfile and named fields."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..._smiles import InvalidMolecule
+from ..._text.decoding import LineError
 from ..._text.unpacking import check_size
 from ..._validation import import_optional
-from .sheet import Sheet, clean
+from .sheet import Column, Request, Sheet, as_column
 
+_HEADER_LINES = 3  # of a molfile: they stand above its counts
+_COUNTS = re.compile(r"[ \d]{2}\d[ \d]{2}\d[ \d]*V[23]000 *")
 _END_OF_MOLFILE = re.compile(r"^M  END *$", re.MULTILINE)
 _END_OF_RECORD = re.compile(r"^\$\$\$\$.*\n?", re.MULTILINE)
-_FIELD = re.compile(r"^>[^<\n]*<(.+)>.*\n((?:[ \t]*\S.*\n)*)", re.MULTILINE)
+_FIELD_NAME = re.compile(r">(?:\s[^<\n]*)?<.+>")  # unlike the value >10
+_FIELD = re.compile(
+    rf"^>[^<\n]*<(.+)>.*\n((?:(?!{_FIELD_NAME.pattern})[ \t]*\S.*\n)*)", re.MULTILINE
+)
 
 
 class Record(NamedTuple):
@@ -22,6 +30,13 @@ class Record(NamedTuple):
     def title(self) -> str:
         return self.text.partition("\n")[0].strip()
 
+    def fields(self) -> dict[str, str]:
+        """Give the values by name. Those of a repeated name are lines of one."""
+        values: dict[str, dict[str, None]] = defaultdict(dict)
+        for name, value in _FIELD.findall(self.text):
+            values[name][value.strip()] = None
+        return {name: "\n".join(each) for name, each in values.items()}
+
 
 def is_sdf(text: str) -> bool:
     return bool(_END_OF_MOLFILE.search(text))
@@ -29,32 +44,79 @@ def is_sdf(text: str) -> bool:
 
 def split_records(text: str) -> Iterator[Record]:
     """Cut the file here, as RDKit gives neither line nor fields of a bad record."""
-    records = _END_OF_RECORD.split(text)
-    if not records[-1].strip():
-        records.pop()
-    line = 1
-    for record in records:
-        yield Record(line, record.rstrip() + "\n\n")
-        line += record.count("\n") + 1
+    parts = _END_OF_RECORD.split(text)
+    if not parts[-1].strip():
+        parts.pop()
+    first = 1
+    for part in parts:
+        lines = part.split("\n")
+        for start, stop in pairwise([*_starts(lines, first), len(lines)]):
+            yield Record(first + start, "\n".join(lines[start:stop]).rstrip() + "\n\n")
+        first += len(lines)
 
 
-def read_fields(records: list[Record], max_bytes: float) -> Sheet:
-    rows = [{"name": r.title} | dict(_FIELD.findall(r.text)) for r in records]
-    labels = list(dict.fromkeys(label for row in rows for label in row))
-    check_size(len(rows) * len(labels), max_bytes, "as a full table, it")
+def _starts(lines: list[str], first: int) -> list[int]:
+    """Find the molfiles by their counts, as joined files may lack $$$$ between them."""
+    starts, n_ends, previous = [0], 0, None
+    n_molfiles = 1
+    for i, line in enumerate(lines):
+        is_clear = True
+        if line.startswith("M  END"):
+            n_ends += 1
+            is_clear, previous = n_ends <= n_molfiles, i
+        elif "000" in line and _COUNTS.fullmatch(line):
+            start = max(i - _HEADER_LINES, 0)
+            if previous is None:
+                starts[0] = 0 if "".join(lines[:start]).strip() else start
+            else:
+                n_molfiles += 1
+                header = lines[start:i]
+                is_clear = start > previous and not any(map(_FIELD_NAME.match, header))
+                if not _FIELD_NAME.match(
+                    lines[start - 1]
+                ):  # else it is a field's value
+                    starts.append(start)
+            previous = i
+        if not is_clear:
+            raise LineError(
+                first + i,
+                "this belongs to a second molecule in one record. Put a line $$$$ above"
+                " the three lines of its header.",
+            )
+    return starts
+
+
+def read_fields(records: list[Record], request: Request) -> Sheet:
+    columns: dict[str, Column] = defaultdict(dict)
+    for row, record in enumerate(records):
+        for label, value in ({"name": record.title} | record.fields()).items():
+            columns[label][row] = value
+    check_size(len(records) * len(columns), request.max_bytes, "as a full table, it")
     return Sheet(
-        labels,
-        columns=[clean([row.get(label, "") for row in rows]) for label in labels],
+        list(columns),
+        columns=[as_column(column.items(), request) for column in columns.values()],
         lines=[record.line for record in records],
-        row_numbers=list(range(len(rows))),
+        row_numbers=list(range(len(records))),
         delimiter="",
     )
 
 
-def parse_record(record: Record) -> Any:
+def check_target(sheet: Sheet, target: int) -> None:
+    for row, cell in sheet.columns[target].items():
+        if "\n" in cell:
+            raise LineError(
+                sheet.lines[row],
+                f"the record's target has several values, {cell!r:.60}. Keep one, with"
+                " a blank line below it.",
+            )
+
+
+def parse_record(record: Record, keep_hydrogens: bool) -> Any:
     supplier = import_optional("rdkit.Chem", "chem", "Reading SDF").SDMolSupplier()
+    # Without a blank line between two fields, RDKit takes them for one.
+    text = _FIELD.sub(lambda field: field[0] + "\n", record.text)
     with import_optional("rdkit.rdBase", "chem", "Reading SDF").BlockLogs():
-        supplier.SetData(record.text + "$$$$\n")
+        supplier.SetData(text + "$$$$\n", removeHs=not keep_hydrogens)
         molecule = next(supplier, None)
     if molecule is None or molecule.GetNumAtoms() == 0:
         raise InvalidMolecule(f"RDKit finds no valid molecule in {record.title!r:.60}.")

@@ -1,18 +1,42 @@
 """What every format of molecules is read as: named columns of text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from ..._text.numbers import SPREADSHEET_ERROR
+from ..._text.numbers import NUMBER, SPREADSHEET_ERROR, plain_signs
+
+Column = dict[int, str]
+"""The trimmed cells by row. Missing ones are left out, as SD files may be sparse."""
+
+ABOUT_A_NUMBER = re.compile(r"\W*\d.*")  # such as 1.5, >10, (3.2) or 5 nM
+TRUTH = {"true": True, "false": False}
 
 # "None" and "Na" are left out, as each may well name a class.
 _MISSING = re.compile(rf"|NA|na|N/A|n/a|<NA>|(?i:nan|null)|{SPREADSHEET_ERROR}")
+_NUMBER = re.compile(NUMBER, re.IGNORECASE)
+
+
+class Request(NamedTuple):
+    """What the readers need of the arguments of `load_molecules`."""
+
+    smiles: str | None
+    target: str | None
+    missing: Collection[str] | None
+    sheet: str | None
+    decimal: str | None
+    max_bytes: float
+    warnings: list[str]
+
+    @property
+    def names(self) -> list[str]:
+        """The columns asked for, which mark a table's header."""
+        return [fold(name) for name in (self.smiles, self.target) if name]
 
 
 class Sheet(NamedTuple):
     labels: list[str]
-    columns: list[list[str]]  # trimmed cells; "" is a missing value
+    columns: list[Column]
     lines: list[int]  # where each row starts in the file
     row_numbers: list[int]
     delimiter: str
@@ -31,20 +55,40 @@ class Sheet(NamedTuple):
             )
         return found[0]
 
-    def take(self, rows: Sequence[int]) -> "Sheet":
-        return self._replace(
-            columns=[[column[row] for row in rows] for column in self.columns],
-            lines=[self.lines[row] for row in rows],
-            row_numbers=[self.row_numbers[row] for row in rows],
-        )
-
 
 def fold(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def clean(cells: Sequence[str]) -> list[str]:
-    """Trim the cells, and spell every missing value as ""."""
-    trimmed = list(map(str.strip, cells))
-    missing = set(filter(_MISSING.fullmatch, set(trimmed)))
-    return ["" if cell in missing else cell for cell in trimmed]
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(plain_signs(cell)))
+
+
+def is_value(cell: str) -> bool:
+    """Tell a measurement, exact or not, or a truth value."""
+    return bool(ABOUT_A_NUMBER.match(cell)) or cell.lower() in TRUTH or is_number(cell)
+
+
+def is_missing(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(cell))
+
+
+def as_column(cells: Iterable[tuple[int, str]], request: Request) -> Column:
+    """Trim the cells, given with their rows, and leave out the missing ones."""
+    column = {row: cell.strip() for row, cell in cells}
+    distinct = set(column.values())
+    if request.missing is not None:
+        missing = distinct.intersection(["", *request.missing])
+    else:
+        missing = set(filter(_MISSING.fullmatch, distinct))
+        if "None" in distinct and _are_values(distinct - missing - {"None"}):
+            missing.add("None")
+    if not missing:
+        return column
+    return {row: cell for row, cell in column.items() if cell not in missing}
+
+
+def _are_values(cells: Collection[str]) -> bool:
+    """Tell values from classes such as 1-10 and 2A, of which none is a number."""
+    is_exact = (is_number(cell) or cell.lower() in TRUTH for cell in cells)
+    return all(map(is_value, cells)) and any(is_exact)

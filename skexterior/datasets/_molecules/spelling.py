@@ -1,7 +1,8 @@
 """Telling SMILES by their spelling, and their column by its cells and name."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from .sheet import Sheet, fold
@@ -19,35 +20,68 @@ _SMILES_LABELS = (
     re.compile(r"smi|mol|molecules?|structures?"),
 )
 _CELLS_SAMPLED = 200
+_RING_LABEL = re.compile(r"\[[^\]]*\]|%\(\d+\)|\|.*|(%\d\d|\d)")
+_BEYOND_A_CODE = re.compile(r"(?=...).*[Cc\[=#(]")  # unlike B, NO or III
 
 
 def find_smiles(sheet: Sheet, target: int | None) -> int:
     """Give the one column of SMILES, preferring one that is named so."""
-    found = [
+    labels = list(map(fold, sheet.labels))
+    cells = [column.values() for column in sheet.columns]
+    spelled = [
         i
-        for i, column in enumerate(sheet.columns)
-        if i != target and (holds_smiles(column) or fold(sheet.labels[i]) == "smiles")
+        for i, label in enumerate(labels)
+        if i != target and (holds_smiles(cells[i]) or label == "smiles")
     ]
     for pattern in _SMILES_LABELS:
-        if named := [i for i in found if pattern.fullmatch(fold(sheet.labels[i]))]:
-            found = named
+        if found := [i for i in spelled if pattern.fullmatch(labels[i])]:
             break
+    else:
+        found = [i for i in spelled if holds_molecules(cells[i])]
     # A column of flags such as N spells molecules too.
-    found = [i for i in found if max(map(len, sheet.columns[i])) > 1] or found
+    found = [i for i in found if any(len(cell) > 1 for cell in cells[i])] or found
     if len(found) == 1:
         return found[0]
-    problem = "several columns may hold" if found else "no column seems to hold"
-    candidates = [sheet.labels[i] for i in found] or sheet.labels
-    raise ValueError(f"{problem} the SMILES. Give smiles= one of {candidates!r:.600}.")
+    if found:
+        candidates = [sheet.labels[i] for i in found]
+        raise ValueError(
+            "several columns may hold the SMILES. Give smiles= one of"
+            f" {candidates!r:.600}."
+        )
+    has_inchi = any(next(iter(each), "").startswith("InChI=") for each in cells)
+    source = "its InChI by Chem.MolFromInchi" if has_inchi else "your database"
+    raise ValueError(
+        "it is a table, but no column seems to hold SMILES. Add one from"
+        f" {source}, or give smiles= one of {sheet.labels!r:.600}."
+    )
+
+
+def made_up_label(position: int) -> str:
+    return f"column_{position + 1}"
 
 
 def is_smiles(cell: str) -> bool:
     return bool(_SMILES.fullmatch(cell.strip()))
 
 
-def holds_smiles(column: Sequence[str]) -> bool:
+def holds_smiles(column: Iterable[str]) -> bool:
     sample = list(islice(filter(None, column), _CELLS_SAMPLED))
     return 2 * sum(map(is_smiles, sample)) >= max(len(sample), 1)
+
+
+def holds_molecules(column: Iterable[str]) -> bool:
+    """Tell SMILES from codes that are spelled like them, such as B, IC50 or CNS."""
+    sample = list(islice(column, _CELLS_SAMPLED))
+    sound = [cell for cell in sample if is_smiles(cell) and _closes_its_rings(cell)]
+    are_short = all(len(cell) <= 3 and cell.isalpha() for cell in sound)
+    are_categories = are_short and len(sound) > 2 * len(set(sound))
+    is_most = 2 * len(sound) >= len(sample)
+    return is_most and not are_categories and any(map(_BEYOND_A_CODE.match, sound))
+
+
+def _closes_its_rings(smiles: str) -> bool:
+    labels = Counter(filter(None, _RING_LABEL.findall(smiles)))
+    return all(count % 2 == 0 for count in labels.values())
 
 
 def count_names(cells: Sequence[str], names: Sequence[str]) -> int:

@@ -1,88 +1,139 @@
 """From columns of text to numbers, truth values and classes."""
 
 import re
+from collections.abc import Sequence
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ..._text.decoding import LineError
-from ..._text.numbers import NUMBER, find_decimal, parse_column, plain_signs
-from ..._typing import Floats
-from .sheet import Sheet
+from ..._text.numbers import (
+    MAX_EXACT,
+    find_decimal,
+    is_rounded,
+    parse_column,
+    plain_signs,
+)
+from ..._typing import Flags, Floats
+from .sheet import ABOUT_A_NUMBER, TRUTH, Sheet, is_number
 
-_NUMBER = re.compile(NUMBER, re.IGNORECASE)
-_ABOUT_A_NUMBER = re.compile(r"\W*\d.*")  # such as 1.5, >10, (3.2) or 5 nM
-_TRUTH = {"true": True, "false": False}
-_MAX_EXACT = 2**53  # float64 rounds larger whole numbers
+_BOUND = re.compile(r"[<>~\u2248\u2264\u2265][=\s]*[-+.,\u2212]?\d.*")
 _MAX_CLASSES = 20  # more distinct numbers than this are measurements
 
 
+class _Cells(NamedTuple):
+    """The filled cells of a column."""
+
+    texts: list[str]
+    lines: list[int]
+    delimiter: str
+    decimal: str | None
+
+    def numbers(self) -> tuple[Floats, Flags]:
+        """Give NaN for what is no number, and flag the integers that were rounded."""
+        texts = self.texts
+        if not "".join(texts).isascii():
+            texts = list(map(plain_signs, texts))
+        decimal = self.decimal or find_decimal([texts], self.lines, self.delimiter)
+        numbers = parse_column(texts, decimal)
+        rounded = abs(numbers) >= MAX_EXACT
+        rounded[rounded] = [is_rounded(t, decimal) for t in compress(texts, rounded)]
+        return numbers, rounded
+
+
 def as_frame(
-    sheet: Sheet, smiles: int | None, target: int | None, decimal: str | None
+    sheet: Sheet,
+    rows: Sequence[int],
+    smiles: int | None,
+    target: int | None,
+    decimal: str | None,
 ) -> pd.DataFrame:
+    """Convert the `rows` of a sheet."""
+    place_of = {row: place for place, row in enumerate(rows)}
     columns = {}
-    for i, cells in enumerate(sheet.columns):
+    for i, column in enumerate(sheet.columns):
+        filled = [row for row in column if row in place_of]
+        texts = [column[row] for row in filled]
+        cells = _Cells(
+            texts, [sheet.lines[r] for r in filled], sheet.delimiter, decimal
+        )
         if i == smiles:
-            columns[i] = _as_text(cells)
+            values = _as_text(cells)
         elif i == target:
-            columns[i] = _as_target(cells, sheet, decimal)
+            values = _as_target(cells)
         else:
-            columns[i] = _as_values(cells, sheet, decimal)
-    frame = pd.DataFrame(columns, index=pd.Index(sheet.row_numbers, name="row"))
-    return frame.set_axis(sheet.labels, axis="columns")
+            values = _as_values(cells, has_gaps=len(filled) < len(rows))
+        if len(filled) < len(rows):
+            whole = np.full(len(rows), None if values.dtype == object else np.nan)
+            whole[[place_of[row] for row in filled]] = values
+            values = whole
+        columns[i] = values
+    index = pd.Index([sheet.row_numbers[row] for row in rows], name="row")
+    frame = pd.DataFrame(columns, index=index)
+    frame.columns = pd.Index(sheet.labels)
+    return frame
 
 
-def _as_text(cells: list[str]) -> NDArray[Any]:
-    return np.array([cell or None for cell in cells], object)
-
-
-def _as_numbers(cells: list[str], sheet: Sheet, decimal: str | None) -> Floats:
-    if not "".join(cells).isascii():
-        cells = list(map(plain_signs, cells))
-    decimal = decimal or find_decimal([cells], sheet.lines, sheet.delimiter)
-    return parse_column(cells, decimal)
+def _as_text(cells: _Cells) -> NDArray[Any]:
+    return np.array(cells.texts, object)
 
 
 def _is_whole(numbers: Floats) -> bool:
-    return bool(((numbers == np.floor(numbers)) & (abs(numbers) < _MAX_EXACT)).all())
+    return bool(((numbers == np.floor(numbers)) & (abs(numbers) < MAX_EXACT)).all())
 
 
-def _as_values(cells: list[str], sheet: Sheet, decimal: str | None) -> NDArray[Any]:
+def _as_values(cells: _Cells, has_gaps: bool = False) -> NDArray[Any]:
     """Convert a column if that loses nothing, and else keep its text."""
-    distinct = set(cells)
-    if all(cell.lower() in _TRUTH for cell in distinct):
-        return np.array([_TRUTH[cell.lower()] for cell in cells])
-    if not all(_NUMBER.fullmatch(plain_signs(cell)) for cell in distinct - {""}):
+    distinct = set(cells.texts)
+    if not has_gaps and all(text.lower() in TRUTH for text in distinct):
+        return np.array([TRUTH[text.lower()] for text in cells.texts])
+    if not all(map(is_number, distinct)):
         return _as_text(cells)
     try:
-        numbers = _as_numbers(cells, sheet, decimal)
+        numbers, rounded = cells.numbers()
     except LineError:
         return _as_text(cells)
-    large = compress(cells, abs(numbers) >= _MAX_EXACT)
-    if np.isnan(numbers).sum() > cells.count("") or any(map(str.isdecimal, large)):
+    if np.isnan(numbers).any() or rounded.any():
         return _as_text(cells)
     return numbers.astype(np.int64) if _is_whole(numbers) else numbers
 
 
-def _as_target(cells: list[str], sheet: Sheet, decimal: str | None) -> NDArray[Any]:
+def _as_target(cells: _Cells) -> NDArray[Any]:
     """Convert a column without missing values, in which 1 and 1.0 must be equal."""
-    values = _as_values(cells, sheet, decimal)
+    values = _as_values(cells)
     if values.dtype != object:
         return values
-    numbers = _as_numbers(cells, sheet, decimal)
-    is_number = abs(numbers) < _MAX_EXACT
-    distinct = np.unique(numbers[is_number])
-    are_classes = _is_whole(distinct) and len(distinct) <= _MAX_CLASSES
-    if are_classes:
-        values[is_number] = [str(int(number)) for number in numbers[is_number]]
-    elif 2 * sum(bool(_ABOUT_A_NUMBER.fullmatch(cell)) for cell in cells) >= len(cells):
-        row = is_number.argmin()
-        raise LineError(
-            sheet.lines[row],
-            f"the target {cells[row]!r:.40} is not a number, unlike the others. Correct"
-            " or empty the cell, or give no target and convert the column of `frame`.",
-        )
-    return values
+    numbers, _ = cells.numbers()
+    is_text = np.isnan(numbers)
+    is_plain = abs(numbers) < MAX_EXACT
+    words = set(compress(cells.texts, is_text))
+    has_bounds = is_plain.any() and any(map(_BOUND.fullmatch, words))
+    if _are_codes(numbers[is_plain]) and not has_bounds:
+        values[is_plain] = [str(int(number)) for number in numbers[is_plain]]
+        return values
+    if not words:
+        return numbers
+    n_about = sum(bool(ABOUT_A_NUMBER.match(text)) for text in cells.texts)
+    are_names = len(words) > len(set(numbers[is_plain])) and 2 * n_about < len(values)
+    if are_names and not has_bounds:
+        return values
+    row = is_text.argmax()
+    raise LineError(
+        cells.lines[row],
+        f"the target {cells.texts[row]!r:.40} is not a number, unlike others. Correct"
+        " the cell, list it in missing=, or give no target and convert the column of"
+        " `frame`.",
+    )
+
+
+def _are_codes(numbers: Floats) -> bool:
+    """Tell the numbers of classes, which are few and whole, and small or repeated."""
+    distinct = np.unique(numbers)
+    are_small = bool((abs(distinct) <= _MAX_CLASSES).all())
+    repeat = len(numbers) >= 2 * len(distinct)
+    return (
+        _is_whole(distinct) and len(distinct) <= _MAX_CLASSES and (are_small or repeat)
+    )

@@ -1,0 +1,335 @@
+"""The files that chemists have: each is read rightly, or refused with its cause."""
+
+import gzip
+import io
+import re
+import sys
+import tarfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+from rdkit import Chem
+
+from skexterior import GraphPersistence
+
+from .test_molecules import CSV, SMILES, as_sdf
+
+
+def with_targets(cells):
+    return "smiles;y\n" + "".join(f"CCO;{cell}\n" for cell in cells)
+
+
+SDF = as_sdf(["0", "1", "2"])
+JOINED = {
+    "no separators": SDF.replace("$$$$\n", ""),
+    "nor blank lines": SDF.replace("\n$$$$\n", ""),
+    "one missing": SDF.replace("$$$$\n", "", 1),
+    "blank lines after separators": SDF.replace("$$$$\n", "$$$$\n\n"),
+    "no blank line between fields": re.sub(
+        r"(?m)^(\d)\n\n", r"\1\n> <id>\nA\1\n\n", SDF
+    ),
+}
+
+
+@pytest.mark.parametrize("form", JOINED)
+def test_each_sd_record_keeps_its_own_label(load, form):
+    data = load(JOINED[form], target="y")
+    assert list(map(Chem.MolToSmiles, data.molecules)) == SMILES
+    assert data.target.tolist() == [0, 1, 2]
+    assert [molecule.GetProp("Y") for molecule in data.molecules] == ["0", "1", "2"]
+    assert data.frame["name"].tolist()[1:] == ["m1", "m2"]
+
+
+def test_a_cut_sd_record_does_not_take_the_next_ones_label(load):
+    text = SDF[: SDF.index("M  END")] + SDF[SDF.index("m1") :]
+    with pytest.warns(UserWarning, match="left out 1 of 3"):
+        data = load(text, target="y")
+    assert list(map(Chem.MolToSmiles, data.molecules)) == SMILES[1:]
+
+
+def test_a_molfile_in_a_field_is_no_record(load):
+    block = Chem.MolToMolBlock(Chem.MolFromSmiles("N"))
+    data = load(SDF.replace("$$$$", f"> <parent>\nammonia{block}\n$$$$"), target="y")
+    assert list(map(Chem.MolToSmiles, data.molecules)) == SMILES
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (SDF.replace("$$$$\n", "").replace(" V2000", ""), r"line \d+: .*\$\$\$\$"),
+        (as_sdf(["0", "1\n2", "1"]), r"line \d+: .*several values"),
+        (SDF.replace("$$$$", "> <Y>\n0\n\n$$$$"), "several values"),
+        (as_sdf(["120", ">10000", "35"]), "the target '>10000'"),
+    ],
+    ids=range(4),
+)
+def test_unclear_sd_records_are_refused(load, text, message):
+    with pytest.raises(ValueError, match=message):
+        load(text, target="y")
+
+
+def test_an_sd_files_hydrogens_and_atom_properties_can_be_kept(load):
+    block = Chem.MolToMolBlock(Chem.AddHs(Chem.MolFromSmiles("O")))
+    text = f"{block}> <atom.dprop.q>\n-0.8 0.4 0.4\n\n$$$$\n"
+    assert load(text).molecules[0].GetNumAtoms() == 1
+    molecules = load(text, keep_hydrogens=True).molecules
+    diagrams = GraphPersistence("attribute:q", nodes=True).fit_transform(molecules)
+    assert diagrams.at[0, "attribute_q_nodes"][:, 1].tolist() == [-0.8, 0.4, 0.4]
+
+
+def test_sd_records_with_fields_of_their_own(load):
+    block = Chem.MolToMolBlock(Chem.MolFromSmiles("C"))
+    data = load("".join(f"{block}> <f{i}>\n{i}\n\n$$$$\n" for i in range(30)))
+    expected = np.where(np.eye(30), np.arange(30), np.nan)
+    assert_array_equal(data.frame.iloc[:, 1:], expected)
+
+
+@pytest.mark.parametrize(
+    ("cells", "line"),
+    [
+        (["120", ">10000", "35", "4700"], 3),
+        (["1", "2", "2", "<= 1"], 5),
+        (["\N{GREATER-THAN OR EQUAL TO}10", ">10", "<1", "5"], 2),
+        (["120", "35 nM", "4700"], 3),
+        (["120", "35", "n.d."], 4),
+        (["inactive", "10.6", "inactive", "inactive", "4.76"], 2),
+        (["None", "10.6", ">30"], 4),
+    ],
+)
+def test_text_among_measurements_is_an_error(load, cells, line):
+    with pytest.raises(ValueError, match=f"line {line}: the target .*missing="):
+        load(with_targets(cells), target="y")
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["1", "2A", "2B", "3"],
+        ["<10", "10-100", ">100", "None"],
+        ["100", "200", "100", "200", "other"],
+        ["None", "mild", "severe"],
+        ["aspirin", "caffeine", "5743"],
+    ],
+)
+def test_classes_may_look_like_numbers(load, cells):
+    assert load(with_targets(cells), target="y").target.tolist() == cells
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["None", "10.6", "None", "None", "4.76"], [10.6, 4.76]),
+        (["120", "None", "35"], [120, 35]),
+        (["True", "None", "False"], [True, False]),
+    ],
+)
+def test_none_among_numbers_is_missing(load, cells, expected):
+    with pytest.warns(UserWarning, match="with no target"):
+        assert load(with_targets(cells), target="y").target.tolist() == expected
+
+
+def test_a_web_export_of_chembl(load):
+    text = (
+        '"Molecule ChEMBL ID";"Molecular Weight";"Smiles";"Standard Type";'
+        '"Standard Relation";"Standard Value";"Assay Type"\n'
+        '"CHEMBL1";"46.07";"CCO";"IC50";"\'=\'";"120.0";"B"\n'
+        '"CHEMBL2";"None";"CC#N";"IC50";"None";"None";"B"\n'
+        '"CHEMBL3";"None";"c1ccccc1";"IC50";"\'=\'";"4.125";"F"\n'
+    )
+    with pytest.warns(UserWarning, match=r"1 with no target \(line 3\)"):
+        data = load(text, target="standard value")
+    assert (data.molecules, data.target.tolist()) == (SMILES[::2], [120, 4.125])
+    assert_array_equal(data.frame["Molecular Weight"], [46.07, np.nan])
+
+
+def test_users_say_what_is_missing(load):
+    text = with_targets(["A", "NA", "-999"])
+    assert load(text, target="y", missing=[]).target.tolist() == ["A", "NA", "-999"]
+    with pytest.warns(UserWarning, match="line 4"):
+        assert load(text, target="y", missing="-999").target.tolist() == ["A", "NA"]
+    assert load(as_sdf(["A", "NA", "A"]), target="y", missing=()).target[1] == "NA"
+    with pytest.raises(TypeError, match="missing must"):
+        load(text, missing=[-999])
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["70000000000000000", "1.5", "120"],
+        ["70000000000000000", "1", "0"],
+        ["-7" + "0" * 30, "2"],
+        ["12345678901234567", "1.5"],
+    ],
+)
+def test_long_numbers_are_numbers(load, cells):
+    target = load(with_targets(cells), target="y").target
+    assert target.tolist() == list(map(float, cells))
+
+
+@pytest.mark.parametrize("delimiter", [",", "\t", ";"])
+@pytest.mark.parametrize(
+    "codes", ["B B F", "N N Y", "IC50 IC50 Ki", "II III I", "B2 C3 F10", "CNS " * 3]
+)
+def test_codes_are_not_molecules(load, codes, delimiter):
+    rows = [("assay_type", "value"), *zip(codes.split(), "123", strict=True)]
+    with pytest.raises(
+        ValueError, match=r"a table, but no .*\['assay_type', 'value'\]"
+    ):
+        load("\n".join(map(delimiter.join, rows)))
+    with pytest.raises(ValueError, match="no column seems"):
+        load("\n".join(row[0] for row in rows))
+
+
+def test_single_atoms_are_molecules_where_that_is_said(load):
+    assert load("kind,y\nB,1\nF,2\n", smiles="kind").molecules == ["B", "F"]
+    assert load("mol,y\nB,1\nF,2\n").molecules == load("B\nF\n").molecules == ["B", "F"]
+
+
+@pytest.mark.parametrize(
+    ("top", "rest", "labels"),
+    [
+        ("Compound\tActivity", "\t1.5", ["Compound", "Activity"]),
+        ("Compound Activity", " 1.5", ["Compound", "Activity"]),
+        ("Input\tpIC50", "\t1.5", ["Input", "pIC50"]),
+        ("Compound\tSeries", "\tx", ["Compound", "Series"]),
+        ("Compound", "", ["Compound"]),
+        ("Compound,a,,b", ",1,2,3", ["Compound", "a", "", "b"]),
+        ("Input,a,,,d", ",1,2,3,4", ["Input", "a", "", "", "d"]),
+        ("Compound,0.1,10", ",1,2", ["Compound", "0.1", "10"]),
+        ("#Own set v1, 2020", "", ["smiles"]),
+        ("#Own set v1, 2020", " x", ["smiles", "name"]),
+        ("#Own set v1, 2020", ",1", ["smiles", "name"]),
+        ("#Own set; v1\tdraft", "\tx", ["smiles", "name"]),
+        ("#Own set, by me\nInput,y", ",1", ["Input", "y"]),
+        ("smiles,y\n#CCCl,0\n#checked, twice, by us", ",1", ["smiles", "y"]),
+        ("Own set,\nOur series B", ",1", ["smiles", "name"]),
+        ("Compounds", " x", ["smiles", "name"]),
+    ],
+)
+def test_a_header_or_comment_is_no_molecule(load, top, rest, labels):
+    data = load("\n".join([top, *(smiles + rest for smiles in SMILES)]))
+    assert data.molecules == SMILES
+    assert data.frame.columns.tolist() == labels
+    assert data.frame.index.tolist() == [0, 1, 2]
+
+
+def test_a_name_may_start_with_a_number_sign(load):
+    with pytest.warns(UserWarning, match="left out 1 of 3"):
+        data = load("id,smiles\n#1,CCO\n#2,oops\n#3,CCN\n")
+    assert data.frame["id"].to_dict() == {0: "#1", 2: "#3"}
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "values"),
+    [
+        ("CCO m1 8.05\nCCN m2 7\n", ["m1", "m2"], [8.05, 7]),
+        ("CCO\tm1 8.05\nCCN\tm2  7\n", ["m1", "m2"], [8.05, 7]),
+        ("CCO ethyl alcohol 8.05\nCCN m2 -7\n", ["ethyl alcohol", "m2"], [8.05, -7]),
+        ("CCO m1 active\nCCN m2 inactive\n", ["m1", "m2"], ["active", "inactive"]),
+        ("SMILES Name\nCCO 1 1 a\nCCN 2 0 b\n", [1, 2], [1, 0]),
+    ],
+)
+def test_the_activity_in_a_smi_file(load, text, names, values):
+    data = load(text, target="column_3")
+    assert (data.frame.iloc[:, 1].tolist(), data.target.tolist()) == (names, values)
+    with pytest.raises(ValueError, match=r"target= one of .*'column_3'"):
+        load(text, target="activity")
+
+
+def test_a_smi_file_with_gaps(load):
+    with pytest.warns(UserWarning, match=r"2 with no target \(lines 2, 3\)"):
+        load("CCO m1 8.05\nCCN m2\nCCC m3 NA\n", target="column_3")
+    with pytest.raises(ValueError, match=r"line 3: .*Write NA"):
+        load("CCO m1 8 1\nCCN m2 7 0\nCCC m3 1\n", target="column_3")
+
+
+TABLE = pd.DataFrame(
+    {"id": ["a", "b", "c"], "smiles": SMILES, "y": [1.234, -2, 0.25], "n": [1, None, 3]}
+)
+
+
+def workbook(**sheets):
+    pytest.importorskip("openpyxl")
+    buffer = io.BytesIO()
+    with pd.ExcelWriter(buffer, engine="openpyxl") as writer:
+        for name, frame in sheets.items():
+            frame.to_excel(writer, sheet_name=name, index=False, startrow=2)
+            writer.sheets[name]["A1"] = "Own set"
+    return buffer.getvalue()
+
+
+BINARY = {
+    "parquet": TABLE.to_parquet,
+    "indexed": TABLE.set_index("id").to_parquet,
+    "narrow types": TABLE.astype({"y": "f4", "n": "Int8", "id": "category"}).to_parquet,
+    "excel": lambda: workbook(own=TABLE),
+}
+
+
+@pytest.mark.parametrize("decimal", [None, ","])
+@pytest.mark.parametrize("form", BINARY)
+def test_parquet_and_excel(load, form, decimal):
+    data = load(BINARY[form](), target="Y", decimal=decimal)
+    assert data.molecules == SMILES
+    pd.testing.assert_frame_equal(
+        data.frame, TABLE, check_names=False, check_exact=True
+    )
+
+
+@pytest.mark.parametrize("form", BINARY)
+def test_damaged_parquet_and_excel(load, form):
+    with pytest.raises(ValueError, match="cannot be opened"):
+        load(BINARY[form]()[:-30])
+
+
+def test_the_sheets_of_a_workbook(load):
+    content = workbook(one=TABLE, two=TABLE.assign(y=[120, ">10000", 35]))
+    with pytest.warns(UserWarning, match=r"\['one', 'two'\].*sheet="):
+        assert load(content, target="y").target[0] == 1.234
+    with pytest.raises(ValueError, match="line 5: the target '>10000'"):
+        load(content, target="y", sheet="Two")
+    with pytest.raises(ValueError, match="sheet= one of"):
+        load(content, sheet="three")
+
+
+def test_a_missing_engine_is_named(load, monkeypatch):
+    content = workbook(own=TABLE)
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    with pytest.raises(ValueError, match="Install openpyxl"):
+        load(content)
+
+
+def test_parquet_and_excel_are_measured_unpacked(load):
+    long = pd.DataFrame({"smiles": ["C"] * 20_000})
+    for content in (long.to_parquet(), workbook(own=long[:2000])):
+        with pytest.raises(ValueError, match=r"unpacked, it .*max_bytes"):
+            load(content, max_bytes=len(content))
+
+
+def tarred(text):
+    buffer, member = io.BytesIO(), tarfile.TarInfo("own.csv")
+    member.size = len(text)
+    with tarfile.open(fileobj=buffer, mode="w") as archive:
+        archive.addfile(member, io.BytesIO(text.encode()))
+    return buffer.getvalue()
+
+
+FOREIGN = {
+    "mol2": "# by hand\n@<TRIPOS>MOLECULE\nm\n1 0\n@<TRIPOS>ATOM\n1 C 0 0 0 C.3\n",
+    "tar archive": gzip.compress(tarred(CSV)),
+    "PDB": Chem.MolToPDBBlock(Chem.MolFromSmiles("CCO")),
+    "XYZ": "2\nCO\nC 0.0 0.0 0.0\nO 0.0 0.0 1.13\n",
+    "RXN": "$RXN\n\n\n\n  1  0\n$MOL\n" + SDF,
+    "JSON": TABLE.to_json(orient="records"),
+    "web page": "<!DOCTYPE html>\n<html>Not found</html>\n",
+    "InChI": "inchi\ty\nInChI=1S/CH4/h1H4\t1\n",
+    r"a table, but no .*\['name', 'y'\]": "name,y\nethanol,1\nbenzene,0\n",
+}
+
+
+@pytest.mark.parametrize("kind", FOREIGN)
+def test_other_formats_are_named(load, kind):
+    with pytest.raises(ValueError, match=kind):
+        load(FOREIGN[kind])
