@@ -9,14 +9,16 @@ half of the molecules from the rest.
 """
 
 import argparse
+import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from fingerprint import ecfp4
 from rdkit import Chem, RDConfig
-from rdkit.Chem.rdFingerprintGenerator import GetMorganGenerator
 from sklearn.base import clone
 from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
 from sklearn.metrics import get_scorer
@@ -32,6 +34,8 @@ AS_FLAGS = {
     "target=": "--label",
     "smiles=": "--smiles",
     "encoding=": "--encoding",
+    "missing=": "--missing",
+    "sheet=": "--sheet",
     "on_invalid='drop'": "--on-invalid drop",
 }
 
@@ -46,20 +50,42 @@ def load_chembl_series() -> tuple[pd.Series, np.ndarray]:
 
 
 def load_file(args: argparse.Namespace) -> tuple[pd.Series, np.ndarray]:
-    data = load_molecules(
+    """Read the labels as values, or failing that as classes, just as they stand."""
+    load = partial(
+        load_molecules,
         args.csv,
         smiles=args.smiles,
-        target=args.label,
         on_invalid="keep" if args.on_invalid == "empty" else args.on_invalid,
+        sheet=args.sheet,
         encoding=args.encoding,
     )
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            data = load(target=args.label, missing=args.missing)
+        choose_scoring(data.target)
+    except ValueError:
+        data = load(missing=args.missing or [])
+        labels = data.frame.rename(columns=str.lower).get(args.label.lower())
+        if not (isinstance(labels, pd.Series) and are_classes(labels)):
+            raise
+        data.target = labels.to_numpy(str)
+        print(f"The labels are taken as the classes {np.unique(data.target).tolist()}.")
+    else:
+        for warning in caught:
+            warnings.warn(warning.message, stacklevel=1)
     return pd.Series(data.molecules, dtype=object), data.target
 
 
+def are_classes(y: pd.Series) -> bool:
+    """Take any values for classes where each has five molecules, or more."""
+    counts = y.value_counts()
+    return len(counts) > 1 and counts.min() >= 5 and y.notna().all()
+
+
 def choose_scoring(y: np.ndarray) -> str:
-    """Take numbers for classes where each value has five molecules, or more."""
     counts = pd.Series(y).value_counts()
-    if len(counts) > 1 and counts.min() >= 5:
+    if are_classes(pd.Series(y)):
         return "roc_auc" if len(counts) == 2 else "accuracy"
     if len(counts) > 2 and y.dtype.kind in "iuf":
         return "r2"
@@ -69,10 +95,9 @@ def choose_scoring(y: np.ndarray) -> str:
     )
 
 
-def ecfp4(molecules: pd.Series) -> np.ndarray:
-    count = GetMorganGenerator(radius=2, fpSize=2048).GetCountFingerprintAsNumPy
+def fingerprints(molecules: pd.Series) -> np.ndarray:
     parsed = (Chem.MolFromSmiles(m) if isinstance(m, str) else m for m in molecules)
-    return np.array([count(molecule or Chem.Mol()) for molecule in parsed])
+    return np.array([ecfp4(molecule or Chem.Mol()) for molecule in parsed])
 
 
 def draw(search: GridSearchCV, model: Pipeline, molecule: Any, path: Path) -> None:
@@ -90,6 +115,8 @@ def draw(search: GridSearchCV, model: Pipeline, molecule: Any, path: Path) -> No
 def run(args: argparse.Namespace) -> None:
     X, y = load_file(args) if args.csv else load_chembl_series()
     scoring = choose_scoring(y)
+    if scoring != "r2" and y.dtype.kind == "f":
+        y = y.astype(str)  # scikit-learn takes 0.5 for a measurement
     X_train, X_test, y_train, y_test = train_test_split(
         X, y, test_size=0.25, stratify=None if scoring == "r2" else y, random_state=0
     )
@@ -105,12 +132,13 @@ def run(args: argparse.Namespace) -> None:
     search.fit(front_end.fit_transform(X_train), y_train)
     diagrams = front_end.transform(X_test)
 
-    baseline = clone(forest).fit(ecfp4(X_train), y_train)
+    baseline = clone(forest).fit(fingerprints(X_train), y_train)
+    baseline_score = get_scorer(scoring)(baseline, fingerprints(X_test), y_test)
     best = search.best_params_
     print(f"Best k={best['top__k']}, layers={best['top__layers']}")
     print(f"Held-out {scoring} on {len(y_test)} of {len(y)} molecules:")
     print(f"  skexterior {search.score(diagrams, y_test):.3f}")
-    print(f"  ECFP4      {get_scorer(scoring)(baseline, ecfp4(X_test), y_test):.3f}")
+    print(f"  ECFP4      {baseline_score:.3f}")
     has_atoms = diagrams["degree_nodes"].str.len() > 0
     model = make_pipeline(front_end.set_params(verbose=False), search.best_estimator_)
     draw(search, model, X_test[has_atoms].iloc[0], args.picture)
@@ -124,6 +152,10 @@ def main() -> None:
     parser.add_argument("--csv", type=Path, help="a file with one molecule a row")
     parser.add_argument("--smiles", help="its column of SMILES, if that is not found")
     parser.add_argument("--label", default="label", help="its column to predict")
+    parser.add_argument(
+        "--missing", nargs="*", metavar="TEXT", help="for no value, in place of NA etc."
+    )
+    parser.add_argument("--sheet", help="of a workbook")
     parser.add_argument("--encoding")
     parser.add_argument(
         "--on-invalid",

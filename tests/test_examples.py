@@ -63,6 +63,17 @@ def test_classify_molecules_on_measurements_with_gaps(run, tmp_path, monkeypatch
 
 
 @pytest.mark.parametrize(
+    "classes", [("0.5", "1"), ("A", "NA"), ("None", "1"), ("<1", "1"), ("0.5", "?")]
+)
+def test_classify_molecules_on_classes_of_any_name(run, tmp_path, monkeypatch, classes):
+    monkeypatch.setattr("classify_molecules.GRID", {"top__k": [1], "top__layers": [1]})
+    rows = [(smiles, classes[label]) for smiles, label in MOLECULES]
+    write_csv(tmp_path / "own.csv", "smiles,Label", rows)
+    printed = run("classify_molecules", "--csv own.csv --jobs 1")
+    assert "Held-out roc_auc on 4 of 16 molecules:\n  skexterior 1.000" in printed
+
+
+@pytest.mark.parametrize(
     ("header", "extra", "message"),
     [
         ("smiles,active", [], "--label"),
@@ -111,6 +122,34 @@ def test_experiments_write_a_table_and_resume(run, tmp_path, monkeypatch):
     assert (tmp_path / "out/molecules.png").exists()
     monkeypatch.delattr("molecules.load_task")
     assert run("molecule_experiments", arguments) == first
+
+
+def test_experiments_leave_out_the_sets_that_are_absent(run, tmp_path, capsys):
+    with pytest.raises(SystemExit):
+        run("molecule_experiments", ".")
+    assert "found no data" in capsys.readouterr().err
+    (tmp_path / "smiles").mkdir()
+    rows = [
+        (f"C1{'C' * n}C1{end}", y) for n in range(1, 9) for y, end in enumerate("ON")
+    ]
+    write_csv(tmp_path / "smiles/bace.csv", "mol,Class", rows)
+    printed = run("molecule_experiments", ". --folds 2 --trees 5 --jobs 1")
+    assert "| BACE-scaffold | 50.0" in printed
+    assert "ESOL" not in printed
+    with pytest.raises(SystemExit):
+        run("molecule_experiments", ". --sets BACE ESOL-scaffold")
+    assert "no data for ESOL-scaffold" in capsys.readouterr().err
+
+
+def test_the_benchmark_times_graphs_with_any_section(
+    run, tmp_path, monkeypatch, capsys
+):
+    for part, text in {"A": "1, 2\n2, 1\n", "graph_indicator": "1\n1\n"}.items():
+        (tmp_path / f"TOY_{part}.txt").write_text(text)
+    monkeypatch.setattr("front_ends.compare", lambda: None)
+    monkeypatch.setattr(sys, "argv", ["benchmark", "front-ends", "--graphs", "."])
+    runpy.run_path(ROOT / "examples/benchmark/__main__.py")["main"]()
+    assert "| `GraphPersistence()`, TOY | " in capsys.readouterr().out
 
 
 def test_weisfeiler_lehman_counts_equal_those_of_networkx(run):

@@ -54,6 +54,9 @@ def main() -> None:
         for name in args.sections or sections:
             print(f"\n## {name}\n")
             sections[name]()
+        if args.graphs and args.sections and "graphs" not in args.sections:
+            print()
+            graphs.measure_dataset(args.graphs)
 
 
 if __name__ == "__main__":

@@ -15,12 +15,15 @@ import numpy as np
 from numpy.testing import assert_array_equal
 from rdkit import Chem, RDConfig
 from rdkit.Chem.Descriptors import CalcMolDescriptors
-from rdkit.Chem.rdFingerprintGenerator import GetMorganGenerator
 from sklearn.pipeline import make_pipeline
 from timing import best_times, figure, header, race, race_header, row
 
 from skexterior import GraphPersistence, TopKExteriorVectorizer, TopKProfileVectorizer
 from skexterior.datasets import load_molecules, load_tudataset
+
+sys.path.append(str(Path(__file__).parents[1]))
+
+from fingerprint import ecfp4
 
 WHOLE_FILE = """
 import resource, sys, time, warnings
@@ -41,8 +44,7 @@ print(len(smiles), time.perf_counter() - start, peak * unit)
 
 
 def _ecfp4(smiles: list[str]) -> list[np.ndarray]:
-    count = GetMorganGenerator(radius=2, fpSize=2048).GetCountFingerprintAsNumPy
-    return [count(Chem.MolFromSmiles(text)) for text in smiles]
+    return [ecfp4(Chem.MolFromSmiles(text)) for text in smiles]
 
 
 def _parse(smiles: list[str]) -> int:
@@ -56,12 +58,12 @@ def _pipeline(smiles: list[str], n_jobs: int) -> Callable[[], np.ndarray]:
 
 
 def _race_molecules(smiles: list[str]) -> None:
-    front_end, ecfp4 = GraphPersistence().fit(smiles), partial(_ecfp4, smiles)
+    front_end, peer = GraphPersistence().fit(smiles), partial(_ecfp4, smiles)
     work = f"`GraphPersistence().transform`, {len(smiles):,} SMILES"
-    race(work, partial(front_end.transform, smiles), "ECFP4", ecfp4, rounds=5)
+    race(work, partial(front_end.transform, smiles), "ECFP4", peer, rounds=5)
     one, two = _pipeline(smiles, 1), _pipeline(smiles, 2)
     assert_array_equal(one(), two())
-    race("The same, then k=2, layers 1 to 3, 4 windows", one, "ECFP4", ecfp4, rounds=5)
+    race("The same, then k=2, layers 1 to 3, 4 windows", one, "ECFP4", peer, rounds=5)
     race("That pipeline, `n_jobs=2`", two, "`n_jobs=1`", one, rounds=7)
     with ProcessPoolExecutor(2) as pool:
         race(
@@ -127,15 +129,23 @@ def _measure_sizes(smiles: list[str], data: Path | None, graphs: Path | None) ->
     work = "Peak memory, 29 functions on 250 nodes at density 1/2"
     row(work, f"{figure(peak / dense.number_of_edges() / 1e3)} kB an edge")
     if graphs is not None:
-        dataset = load_tudataset(graphs)
-        call = partial(GraphPersistence().fit_transform, dataset.graphs)
-        row(
-            f"`GraphPersistence()`, {dataset.name}",
-            f"{figure(*best_times(call, rounds=3))} s",
-        )
+        _measure_dataset(graphs)
     if data is not None:
         for n_jobs in (1, 2):
             _measure_hiv(data, n_jobs)
+
+
+def _measure_dataset(folder: Path) -> None:
+    dataset = load_tudataset(folder)
+    call = partial(GraphPersistence().fit_transform, dataset.graphs)
+    (seconds,) = best_times(call, rounds=3)
+    row(f"`GraphPersistence()`, {dataset.name}", f"{figure(seconds)} s")
+
+
+def measure_dataset(folder: Path) -> None:
+    """Time a TUDataset in a table of its own."""
+    header("Work", "Measured")
+    _measure_dataset(folder)
 
 
 def _measure_hiv(data: Path, n_jobs: int) -> None:

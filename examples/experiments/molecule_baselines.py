@@ -1,7 +1,9 @@
 """The features that the molecule experiments compare with."""
 
+import sys
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,15 +12,16 @@ from gudhi.representations import Landscape
 from molecule_tasks import parse_leniently
 from rdkit import rdBase
 from rdkit.Chem.Descriptors import CalcMolDescriptors
-from rdkit.Chem.rdFingerprintGenerator import GetMorganGenerator
 from scipy import sparse
 from sklearn.feature_extraction import DictVectorizer
 
+sys.path.append(str(Path(__file__).parents[1]))
 
-def ecfp4(smiles: Sequence[str]) -> np.ndarray:
-    """Give Morgan count fingerprints of radius 2, folded to 2,048 columns."""
-    count = GetMorganGenerator(radius=2, fpSize=2048).GetCountFingerprintAsNumPy
-    return np.array([count(parse_leniently(text)) for text in smiles], np.float32)
+from fingerprint import ecfp4
+
+
+def fingerprints(smiles: Sequence[str]) -> np.ndarray:
+    return np.array([ecfp4(parse_leniently(text)) for text in smiles], np.float32)
 
 
 def descriptors(smiles: Sequence[str]) -> np.ndarray:

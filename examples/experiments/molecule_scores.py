@@ -103,9 +103,10 @@ def score_molecules(fold: Fold, memory: Memory) -> dict[str, float]:
     diagrams = fold.diagrams(GraphPersistence("chemistry", on_invalid="empty"))
     vectorizer = TopKProfileVectorizer(cuts=0)
     profile = fold.vectors(vectorizer, diagrams)
+    fingerprints = memory.cache(baselines.fingerprints)(smiles)
     scores = {
         "constant": fold.score_constant(),
-        "ECFP4": fold.score(sparse.csr_matrix(memory.cache(baselines.ecfp4)(smiles))),
+        "ECFP4": fold.score(sparse.csr_matrix(fingerprints)),
         "profile": fold.score(profile),
     }
     if len(smiles) > _MANY:

@@ -48,16 +48,23 @@ class Task(NamedTuple):
     splits: list[Split]
 
 
+def path_of(data: Path, name: str) -> Path:
+    if name in GRAPH_SETS:
+        return data / "tu" / name
+    return data / (TABLES | OGB_TABLES)[name.removesuffix("-scaffold")].file
+
+
 def load_task(data: Path, name: str, n_folds: int) -> Task:
+    path = path_of(data, name)
     stratified = StratifiedKFold(max(n_folds, 2), shuffle=True, random_state=0)
     if name in GRAPH_SETS:
-        dataset = load_tudataset(data / "tu" / name)
+        dataset = load_tudataset(path)
         y = dataset.target
         return Task(dataset.graphs, y, "accuracy", list(stratified.split(y, y)))
     if name in OGB_TABLES:
-        return _load_ogb(data, OGB_TABLES[name])
-    file, target, scoring = TABLES[name.removesuffix("-scaffold")]
-    dataset = load_molecules(data / file, target=target)  # for every method alike
+        return _load_ogb(path, OGB_TABLES[name])
+    _, target, scoring = TABLES[name.removesuffix("-scaffold")]
+    dataset = load_molecules(path, target=target)  # for every method alike
     smiles, y = dataset.molecules, dataset.target
     if name in RANDOM_SETS:
         return Task(smiles, y, scoring, list(stratified.split(y, y)))
@@ -66,9 +73,8 @@ def load_task(data: Path, name: str, n_folds: int) -> Task:
     return Task(smiles, y, scoring, list(folds.split(y, y, scaffolds(smiles))))
 
 
-def _load_ogb(data: Path, table: Table) -> Task:
+def _load_ogb(path: Path, table: Table) -> Task:
     """Keep every row, as the split counts them all. Validation rows go unused."""
-    path = data / table.file
     dataset = load_molecules(path, target=table.target, on_invalid="keep")
     if path.name == "mol.csv.gz":
         train, test = (read_rows(path.parent, part) for part in ("train", "test"))

@@ -3,10 +3,12 @@
     python examples/experiments/molecules.py DATA
 
 DATA holds tu/NAME/ in TUDataset's raw format, MoleculeNet's tables in smiles/ and OGB's
-in ogb/NAME/. Each finished fold is saved, so an interrupted run resumes.
+in ogb/NAME/. Without --sets, those that it lacks are left out. Each finished fold is
+saved, so an interrupted run resumes.
 """
 
 import argparse
+import sys
 import time
 import warnings
 from functools import partial
@@ -24,6 +26,7 @@ from molecule_tasks import (
     RANDOM_SETS,
     SCAFFOLD_SETS,
     load_task,
+    path_of,
 )
 
 GROUPS = {
@@ -92,9 +95,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("data", type=Path)
-    parser.add_argument(
-        "--sets", nargs="+", choices=default_sets + RANDOM_SETS, default=default_sets
-    )
+    parser.add_argument("--sets", nargs="+", choices=default_sets + RANDOM_SETS)
     parser.add_argument("--folds", type=int, help="default: 10, or 5 by scaffold")
     parser.add_argument("--trees", type=int, default=100)
     parser.add_argument("--jobs", type=int, default=-1)
@@ -103,10 +104,17 @@ def main() -> None:
 
     paths = {
         (name, fold): args.out / f"{args.trees}-trees" / f"{name}-{fold}-of-{n}.json"
-        for name in args.sets
+        for name in args.sets or default_sets
         for n in [count_folds(name, args)]
         for fold in range(n)
     }
+    to_run = dict.fromkeys(key[0] for key, path in paths.items() if not path.exists())
+    if absent := [name for name in to_run if not path_of(args.data, name).exists()]:
+        paths = {key: path for key, path in paths.items() if key[0] not in absent}
+        lacking = ", ".join(f"{name} ({path_of(args.data, name)})" for name in absent)
+        if args.sets or not paths:
+            parser.error(f"found no data for {lacking}")
+        print(f"Left out for lack of data: {lacking}", file=sys.stderr)
     results = run_missing(partial(run_fold, args), paths, args.jobs)
     tables = {}
     for title, names in GROUPS.items():
