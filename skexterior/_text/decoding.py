@@ -68,6 +68,10 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
         )
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return Decoded(without_invisible(text).rstrip(_DOS_END_OF_FILE), is_guess)
+
+
+def without_invisible(text: str) -> str:
     for typed, plain in _INVISIBLE.items():
         text = text.replace(typed, plain)
-    return Decoded(text.rstrip(_DOS_END_OF_FILE), is_guess)
+    return text

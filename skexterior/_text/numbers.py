@@ -18,6 +18,13 @@ MAX_EXACT = 2**53
 """Beyond this, float64 does not hold every integer."""
 
 _INTEGER = re.compile(r"[-+]?\d+(?:\.0*)?")
+_PLAIN_SIGNS = {
+    "\N{MINUS SIGN}": "-",
+    "\N{INFINITY}": "inf",
+    "\N{FULLWIDTH HYPHEN-MINUS}": "-",
+    "\N{FULLWIDTH PLUS SIGN}": "+",
+    "\N{FULLWIDTH FULL STOP}": ".",
+}
 _OTHER_MARK = {".": ",", ",": "."}
 _LAST_MARK = re.compile(r"[-+]?[\d.,]*([.,])\d*(?:[eE][-+]?\d+)?")
 _GROUPED = {
@@ -27,8 +34,11 @@ _GROUPED = {
 
 
 def plain_signs(text: str) -> str:
-    """Spell the signs of typeset numbers in ASCII."""
-    return text.replace("\N{MINUS SIGN}", "-").replace("\N{INFINITY}", "inf")
+    """Spell the signs of typeset and full-width numbers in ASCII."""
+    if not text.isascii():
+        for typeset, plain in _PLAIN_SIGNS.items():
+            text = text.replace(typeset, plain)
+    return text
 
 
 def find_decimal(

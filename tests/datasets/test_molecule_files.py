@@ -94,6 +94,9 @@ def test_sd_records_with_fields_of_their_own(load):
         (["\N{GREATER-THAN OR EQUAL TO}10", ">10", "<1", "5"], 2),
         (["120", "35 nM", "4700"], 3),
         (["120", "35", "n.d."], 4),
+        (["5", "10", "20 uM"], 4),
+        (["5", "12 000", "7"], 3),
+        (["about 5", "1", "7"], 2),
         (["inactive", "10.6", "inactive", "inactive", "4.76"], 2),
         (["None", "10.6", ">30"], 4),
     ],
@@ -292,6 +295,14 @@ def test_the_sheets_of_a_workbook(load):
         load(content, target="y", sheet="Two")
     with pytest.raises(ValueError, match="sheet= one of"):
         load(content, sheet="three")
+
+
+def test_a_cover_sheet_is_passed_over_and_rows_count_as_in_pandas(load):
+    own = TABLE.reindex([0, 9, 1, 2]).replace("CCO", "CCO\N{ZERO WIDTH SPACE}")
+    content = workbook(cover=pd.DataFrame({"assay": ["B"]}), own=own)
+    data = load(content)
+    theirs = pd.read_excel(io.BytesIO(content), "own", header=2).dropna(how="all")
+    assert (data.molecules, list(data.frame.index)) == (SMILES, list(theirs.index))
 
 
 def test_a_missing_engine_is_named(load, monkeypatch):

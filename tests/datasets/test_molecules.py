@@ -48,6 +48,7 @@ TABLES = {
     "numbered": CSV.replace("id", "#"),
     "upper case": CSV.replace("smiles,y", "Canonical_SMILES,Y"),
     "typeset": CSV.replace("-", "\N{MINUS SIGN}"),
+    "full width": CSV.replace("1.5", "\uff11\uff0e\uff15").replace("-", "\uff0d"),
     "quotes": CSV.replace("a,", '"a,\n\n""CC""",').replace("b,", '5" #2,'),
     "R": '"smiles" "y"\n"1" "CCO" 1.5\n"2" "CC#N" -2\n"3" "c1ccccc1" 0.25\n',
     "utf-16": CSV.encode("utf-16"),

@@ -8,9 +8,13 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from ..._text.rows import Rows
+from ..._text.decoding import without_invisible
+from ..._text.rows import MAX_PREAMBLE, Rows
 from ..._text.unpacking import check_size
 from .sheet import Request, fold
+from .spelling import holds_molecules, is_smiles
+
+_EXCEL_ENGINES = "openpyxl, or xlrd for .xls and odfpy for .ods"
 
 
 def is_parquet(data: bytes) -> bool:
@@ -39,27 +43,36 @@ def _parquet_size(data: bytes) -> int:
 
 
 def read_workbook(data: bytes, request: Request) -> Rows:
-    with _opening("a workbook", "openpyxl, or xlrd for .xls and odfpy for .ods"):
+    with _opening("a workbook", _EXCEL_ENGINES):
         book = pd.ExcelFile(io.BytesIO(data))
-    with book:
-        name = _choose_sheet(list(map(str, book.sheet_names)), request)
-        with _opening("a workbook", "openpyxl"):
+
+    def read(name: str, n_rows: int | None = None) -> Rows:
+        with _opening("a workbook", _EXCEL_ENGINES):
             frame = pd.read_excel(
-                book, name, header=None, dtype=object, na_filter=False
+                book, name, header=None, nrows=n_rows, dtype=object, na_filter=False
             )
-    return _as_rows(frame, request)
+        return _as_rows(frame, request)
 
+    def has_molecules(name: str) -> bool:
+        columns = zip(*read(name, MAX_PREAMBLE).cells, strict=True)
+        return any(holds_molecules(filter(is_smiles, cells)) for cells in columns)
 
-def _choose_sheet(names: list[str], request: Request) -> str:
-    if request.sheet is None and len(names) > 1:
-        request.warnings.append(
-            f"only the first of the sheets {names!r:.200} was read. Give sheet= to"
-            " confirm or correct that."
-        )
-    for name in names:
-        if request.sheet is None or fold(name) == fold(request.sheet):
-            return name
-    raise ValueError(f"it has no such sheet. Give sheet= one of {names!r:.600}.")
+    with book:
+        names = list(map(str, book.sheet_names))
+        if request.sheet is not None:
+            found = [name for name in names if fold(name) == fold(request.sheet)]
+        else:
+            found = list(filter(has_molecules, names)) or names
+        if not found:
+            raise ValueError(
+                f"it has no such sheet. Give sheet= one of {names!r:.600}."
+            )
+        if len(found) > 1:
+            request.warnings.append(
+                f"only the first of the sheets {found!r:.200} was read. Give sheet= to"
+                " confirm or correct that."
+            )
+        return read(found[0])
 
 
 @contextmanager
@@ -84,7 +97,7 @@ def _as_rows(frame: pd.DataFrame, request: Request) -> Rows:
             return str(cell).replace(".", request.decimal or ".")
         if isinstance(cell, datetime):
             return str(cell).removesuffix(" 00:00:00")
-        return str(cell)
+        return without_invisible(str(cell))
 
     columns = [
         ["" if gap else spell(cell) for cell, gap in zip(c, c.isna(), strict=True)]

@@ -68,7 +68,7 @@ def load_molecules(
         Whether the hydrogens that an SD file lists stay atoms, and so become nodes.
         The properties of such a file's atoms are lost without them.
     sheet : str, default=None
-        The name of a workbook's sheet. None takes the first, and warns of any others.
+        The name of a workbook's sheet. None takes the first that holds SMILES.
     decimal : {".", ","}, default=None
         The decimal mark, needed only where a target such as 1,234 is ambiguous.
     encoding : str, default=None

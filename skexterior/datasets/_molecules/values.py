@@ -20,7 +20,12 @@ from ..._text.numbers import (
 from ..._typing import Flags, Floats
 from .sheet import ABOUT_A_NUMBER, TRUTH, Sheet, is_number
 
-_BOUND = re.compile(r"[<>~\u2248\u2264\u2265][=\s]*[-+.,\u2212]?\d.*")
+# What is surely a measurement, but no plain number.
+_QUALIFIED = re.compile(
+    r"(?:[<>~\u2248\u2264\u2265]|about|approx|ca\b)[=\s.]*[-+,\u2212]?\d.*"  # >10
+    r"|-?[\d.,]+\s*(?:[mu\u00b5\u03bcnp]M|%|\u00b1.*)"  # 35 nM
+    r"|-?\d{1,3}(?:\s\d{3})+"  # 12 000
+)
 _MAX_CLASSES = 20  # more distinct numbers than this are measurements
 
 
@@ -110,15 +115,15 @@ def _as_target(cells: _Cells) -> NDArray[Any]:
     is_text = np.isnan(numbers)
     is_plain = abs(numbers) < MAX_EXACT
     words = set(compress(cells.texts, is_text))
-    has_bounds = is_plain.any() and any(map(_BOUND.fullmatch, words))
-    if _are_codes(numbers[is_plain]) and not has_bounds:
+    are_measured = is_plain.any() and any(map(_QUALIFIED.fullmatch, words))
+    if _are_codes(numbers[is_plain]) and not are_measured:
         values[is_plain] = [str(int(number)) for number in numbers[is_plain]]
         return values
     if not words:
         return numbers
     n_about = sum(bool(ABOUT_A_NUMBER.match(text)) for text in cells.texts)
     are_names = len(words) > len(set(numbers[is_plain])) and 2 * n_about < len(values)
-    if are_names and not has_bounds:
+    if are_names and not are_measured:
         return values
     row = is_text.argmax()
     raise LineError(
