@@ -186,6 +186,7 @@ def test_codes_are_not_molecules(load, codes, delimiter):
 
 
 def test_single_atoms_are_molecules_where_that_is_said(load):
+    assert load("drug,y\nO,1\nCO,2\n").molecules == ["O", "CO"]
     assert load("kind,y\nB,1\nF,2\n", smiles="kind").molecules == ["B", "F"]
     assert load("mol,y\nB,1\nF,2\n").molecules == load("B\nF\n").molecules == ["B", "F"]
 
@@ -197,6 +198,8 @@ def test_single_atoms_are_molecules_where_that_is_said(load):
         ("Compound Activity", " 1.5", ["Compound", "Activity"]),
         ("Input\tpIC50", "\t1.5", ["Input", "pIC50"]),
         ("Compound\tSeries", "\tx", ["Compound", "Series"]),
+        ("Input\tName", "\tx", ["Input", "Name"]),
+        ("Compound,a,,b", ",x,,y,", ["Compound", "a", "", "b"]),
         ("Compound", "", ["Compound"]),
         ("Compound,a,,b", ",1,2,3", ["Compound", "a", "", "b"]),
         ("Input,a,,,d", ",1,2,3,4", ["Input", "a", "", "", "d"]),

@@ -7,13 +7,12 @@ from itertools import compress, zip_longest
 from ..._text.numbers import SPREADSHEET_ERROR
 from ..._text.rows import MAX_PREAMBLE, Rows, elect, split_line, usual_width
 from .sheet import fold, is_missing, is_number, is_value
-from .spelling import EXTENSION, count_names, is_smiles
+from .spelling import EXTENSION, count_names, is_smiles, names_compounds
 
 _MARKED = re.compile(rf'\s*"?(?!{SPREADSHEET_ERROR})#')
 _COMMENT = re.compile(rf"\s*(?!{SPREADSHEET_ERROR})#(?:\s|$|[^,;\t|]*$)")
 _DELIMITERS = "\t;,| "  # each may stand in the cells of those before it
-# What people write above SMILES, and no one in place of one.
-_HEADING = re.compile(r"(?:compound|cpd|drug|ligand|chemical|substance|sequence)s?")
+_USUAL_LABEL = re.compile(r"name|id|title|activity|class|label")
 
 
 def without_comments(lines: list[str], names: Sequence[str]) -> list[str]:
@@ -64,7 +63,7 @@ def below_header(rows: Rows, names: Sequence[str]) -> Rows:
     first = next((i for i, c in enumerate(columns[smiles]) if is_smiles(c)), len(head))
     if count_names(head[0], names) > 1:  # a header, though a name spells a molecule
         first = max(first, 1)
-    header = _find_header(head, first, smiles, rows.delimiter, names)
+    header = _find_header(head, first, rows.delimiter, names)
     width = usual_width(head[first:] or head)
     if header is not None:
         rows, first, start = rows.below(header), 0, 0
@@ -92,11 +91,11 @@ def _is_title(row: list[str], width: int) -> bool:
         return False
     words = row[0].split()
     is_prose = len(words) > 1 and not is_smiles(words[0])
-    return is_prose or bool(_HEADING.fullmatch(fold(row[0])))
+    return is_prose or names_compounds(row[0])
 
 
 def _find_header(
-    head: list[list[str]], first: int, smiles: int, delimiter: str, names: Sequence[str]
+    head: list[list[str]], first: int, delimiter: str, names: Sequence[str]
 ) -> int | None:
     """Pick among the rows above the first molecule. The others are a title, or data."""
     body = head[first:] or head[1:] or head
@@ -117,9 +116,11 @@ def _find_header(
         is_full = is_table and is_text and len(filled) >= max(width - 1, 2)
         tops_values = any(map(_is_word, compress(row, holds_values)))
         is_short = len(row) < width and not is_marked and delimiter != " "
-        fits = len(row) == width and smiles < width
-        tops_smiles = fits and bool(_HEADING.fullmatch(fold(row[smiles])))
-        is_header = is_full or tops_smiles or (tops_values and (fits or is_short))
+        fits = len(row) == width or (is_short and len(filled) > 1)
+        is_known = any(
+            names_compounds(c) or _USUAL_LABEL.fullmatch(fold(c)) for c in row
+        )
+        is_header = is_full or (fits and (tops_values or is_known))
         return n_names, is_header, min(len(filled), width), not is_marked
 
     best = max(range(first), key=rank, default=None)

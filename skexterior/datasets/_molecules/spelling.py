@@ -19,9 +19,11 @@ _SMILES_LABELS = (
     re.compile(r"(?=.{,60}$)(?:\w+[ .-])?\w*smile\w*(?:[ .-]\S+)?"),
     re.compile(r"smi|mol|molecules?|structures?"),
 )
+# Such a column may hold SMILES, but as well names or codes.
+_COMPOUNDS = re.compile(r"(?:compound|cm?pd|drug|ligand|chemical|substance)s?")
 _CELLS_SAMPLED = 200
 _RING_LABEL = re.compile(r"\[[^\]]*\]|%\(\d+\)|\|.*|(%\d\d|\d)")
-_BEYOND_A_CODE = re.compile(r"(?=...).*[Cc\[=#(]")  # unlike B, NO or III
+_BEYOND_A_CODE = re.compile(r"CC|(?=...).*[Cc\[=#(]")  # unlike B, NO or III
 
 
 def find_smiles(sheet: Sheet, target: int | None) -> int:
@@ -37,7 +39,11 @@ def find_smiles(sheet: Sheet, target: int | None) -> int:
         if found := [i for i in spelled if pattern.fullmatch(labels[i])]:
             break
     else:
-        found = [i for i in spelled if holds_molecules(cells[i])]
+        found = [i for i in spelled if holds_molecules(cells[i])] or [
+            i
+            for i in spelled
+            if names_compounds(labels[i]) and all(map(_closes_its_rings, cells[i]))
+        ]
     # A column of flags such as N spells molecules too.
     found = [i for i in found if any(len(cell) > 1 for cell in cells[i])] or found
     if len(found) == 1:
@@ -54,6 +60,10 @@ def find_smiles(sheet: Sheet, target: int | None) -> int:
         "it is a table, but no column seems to hold SMILES. Add one from"
         f" {source}, or give smiles= one of {sheet.labels!r:.600}."
     )
+
+
+def names_compounds(label: str) -> bool:
+    return bool(_COMPOUNDS.fullmatch(fold(label)))
 
 
 def made_up_label(position: int) -> str:
