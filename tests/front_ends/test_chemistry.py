@@ -35,6 +35,7 @@ HARD = [
     "[O-][n+]1ccccc1S[Zn]Sc1cccc[n+]1[O-]",
     "N#C[Fe-2](C#N)(C#N)(C#N)(C#N)N=O.[Na+].[Na+]",
     "CC[Hg]Sc1ccccc1C(=O)[O-].[Na+]",
+    "C1C[S-]2[Fe+2]13[S-]1CC[Fe+2]213",
     # Long
     "C[Se]" + "C" * 18 + "O",
     "[O-]" + "C=C" * 20 + "C(=O)[O-]",

@@ -64,7 +64,7 @@ def perceive(molecule: Any) -> Atoms:
         copy = chem().Mol(molecule)
         try:
             with rdBase.BlockLogs():
-                chem().SanitizeMol(copy)
+                _sanitise_fully(copy)
             return Atoms(copy)
         except (ValueError, RuntimeError) as error:
             fault = " ".join(str(error).split())
@@ -73,6 +73,18 @@ def perceive(molecule: Any) -> Atoms:
     with rdBase.BlockLogs():
         chem().SanitizeMol(copy, steps, catchErrors=True)
     return Atoms(copy, fault)
+
+
+def _sanitise_fully(molecule: Any) -> None:
+    """Repeat it, as each pass makes only one of an atom's bonds to metals dative."""
+    before = count_dative_bonds(molecule)
+    chem().SanitizeMol(molecule)
+    if count_dative_bonds(molecule) > before:
+        _sanitise_fully(molecule)
+
+
+def count_dative_bonds(molecule: Any) -> int:
+    return len(_matches(molecule, _pattern("*->*")))
 
 
 def without_stereo_hydrogens(

@@ -89,7 +89,7 @@ class Molecule(Source):
 
     @cached_property
     def _perceived(self) -> Atoms:
-        if self._is_ours:
+        if self._is_ours and not chemistry.count_dative_bonds(self._stated.molecule):
             return self._stated
         atoms = chemistry.perceive(self._stated.molecule)
         if atoms.fault:
