@@ -13,6 +13,7 @@ from pathlib import Path
 
 import front_ends
 import graphs
+import networks
 import process
 import scaling
 import speed
@@ -26,6 +27,7 @@ def main() -> None:
         "scaling": lambda: scaling.sweep(args.out / "scaling.png"),
         "process": process.measure,
         "front-ends": front_ends.compare,
+        "networks": lambda: networks.compare(args.data),
         "graphs": lambda: graphs.compare(args.data, args.graphs),
     }
     parser = argparse.ArgumentParser(

@@ -5,8 +5,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from .._core.series import series_diagrams
+from .._diagrams.packed import Packed
 from .._typing import Floats
-from .gudhi_calls import Pairs, run_gudhi
+from .._validation import import_optional
+from .cubical_ripser import cripser_diagrams
+from .gudhi_calls import Pairs, run_gudhi, with_length
 
 # Measured on noise, with the copy of the array. Only volumes need a complex.
 _BYTES_A_PIXEL = 50
@@ -23,13 +27,34 @@ def grid_bytes(shape: Sequence[int], *, explained: bool = False) -> int:
     return needed
 
 
+def stack_diagrams(stack: Floats, dimensions: Sequence[int]) -> list[Packed]:
+    """Give a column for each dimension, of the grids along the first axis."""
+    if sum(side > 1 for side in stack.shape[1:]) > 1:
+        columns = zip(*grid_diagrams(stack, dimensions), strict=True)
+        return [with_length(Packed.of(column)) for column in columns]
+    components = Packed(*series_diagrams(stack.reshape(len(stack), -1)))
+    return [Packed.empty(len(stack)) if d else components for d in dimensions]
+
+
 def grid_diagrams(
     grids: Iterable[Floats], dimensions: Sequence[int]
 ) -> list[list[Floats]]:
     """Give each grid's diagrams. They can hold bars of no length."""
-    from gudhi.sklearn.cubical_persistence import CubicalPersistence
+    module = "gudhi.sklearn.cubical_persistence"
+    gudhi = import_optional(module, "gudhi", "The persistence of images and volumes")
+    estimator = gudhi.CubicalPersistence(list(dimensions))
 
-    return run_gudhi(CubicalPersistence(list(dimensions)), map(_fewest_axes, grids))
+    def solve(grid: Floats) -> list[Floats]:
+        found = cripser_diagrams(grid, dimensions) if grid.ndim == 3 else None
+        found = found or run_gudhi(estimator, [grid])[0]
+        if grid.ndim == 3:  # not even the bars' order depends on what is installed
+            return [bars[np.lexsort(bars.T)] for bars in found]
+        return found
+
+    squeezed = list(map(_fewest_axes, grids))
+    if any(grid.ndim == 3 for grid in squeezed):
+        return list(map(solve, squeezed))
+    return run_gudhi(estimator, squeezed)
 
 
 def _fewest_axes(grid: Floats) -> Floats:
@@ -42,9 +67,9 @@ def grid_pairs(grid: Floats, dimensions: Sequence[int]) -> list[Pairs]:
     order = np.argsort(grid, axis=None, kind="stable")
     ranks = np.empty(grid.size)
     ranks[order] = np.arange(grid.size)
-    (diagrams,) = grid_diagrams([ranks.reshape(grid.shape)], dimensions)
     found = []
-    for diagram in diagrams:
+    for column in stack_diagrams(ranks.reshape(1, *grid.shape), dimensions):
+        diagram = column.bars
         pixels = order[np.minimum(diagram, grid.size - 1).astype(np.int64)]
         bars = np.where(diagram < np.inf, grid.flat[pixels], np.inf)
         places = np.stack(np.unravel_index(pixels, grid.shape), axis=-1).tolist()
