@@ -27,6 +27,17 @@ def is_sequence(value: Any) -> bool:
     return isinstance(value, Sequence) and not isinstance(value, str | bytes)
 
 
+def as_entries(value: Any) -> Sequence[Any]:
+    """List what a parameter holds, which is one entry or a sequence of them."""
+    return value if is_sequence(value) else [value]
+
+
+def name_of_function(function: Any, position: int) -> str:
+    """Name the columns of a callable, by its place in a list if it has no name."""
+    name = getattr(function, "__name__", "")
+    return name if name.isidentifier() else f"function{position}"
+
+
 def check_integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
     if not is_integer(value):
         raise TypeError(f"{name} must be an integer, got {value!r}.")
@@ -40,7 +51,7 @@ def check_integers(
     name: str, value: Any, low: int, high: float = math.inf
 ) -> tuple[int, ...]:
     """Check an integer, or a sequence of distinct ones."""
-    items = value if is_sequence(value) else [value]
+    items = as_entries(value)
     if not all(map(is_integer, items)):
         raise TypeError(
             f"{name} must be an integer or a sequence of them, got {value!r}."

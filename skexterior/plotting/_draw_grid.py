@@ -1,7 +1,7 @@
 """A series or an image with its critical entries."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,15 +14,17 @@ if TYPE_CHECKING:
 
 def draw_grid(ax: "Axes", view: View, weights: Weights, shades: Shades) -> None:
     """Draw each channel of a series; an image's channels and a volume are averaged."""
-    front_end: Any = view.front_end._as_fitted()
-    channels = np.ma.masked_invalid(
-        front_end._check_and_read([view.sample])[0].astype(float)
-    )
+    layout = view.front_end._as_fitted()._layout()  # type: ignore[attr-defined]
+    (array,), axis = layout.read_all([view.sample], None), layout.axis_of(view.sample)
+    # Sides of 1 are left out, so that (h, w, 1) is an image and (n, 1) a series.
+    long_axes = [i for i, side in enumerate(array.shape[1:]) if side != 1] or [0]
+    sides = [array.shape[i + 1] for i in long_axes]
+    channels = np.ma.masked_invalid(array.reshape(len(array), *sides).astype(float))
     marks: Weights = defaultdict(float)
     for cell, weight in weights.items():
         index = list(cell)
-        axis = front_end.channel_axis
         channel = 0 if axis is None else index.pop(axis)
+        index = [index[i] for i in long_axes]
         if channels.ndim == 2:
             marks[index[0], channels[channel, index[0]]] += weight
         else:

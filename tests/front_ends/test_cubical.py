@@ -58,7 +58,8 @@ def test_columns():
     assert names([1, 2]) == names([]) == "H0"
     assert names(RING) == names(RING, direction="superlevel") == "H0 H1"
     assert names([RING] * 3) == "H0 H1 H2"
-    assert names([1, 2], (3, 0)) == "H3 H0"
+    with pytest.warns(UserWarning, match="H3 is always empty"):
+        assert names([1, 2], (3, 0)) == "H3 H0"
     assert names(RING, 1, direction="both") == "sublevel_H1 superlevel_H1"
     assert names(RING, channel_axis=0) == "channel0_H0 channel1_H0 channel2_H0"
 
@@ -221,6 +222,7 @@ def test_bad_frames_are_explained():
     [
         {"homology_dimensions": -1},
         {"direction": "up"},
+        {"on_nan": "drop"},
         {"shape": (0, 3)},
         {"shape": (-1, -1)},
         {"shape": (3.0, 3)},

@@ -1,36 +1,32 @@
-"""Persistence diagrams of series, images and volumes, computed by GUDHI."""
+"""Persistence diagrams of series, images and volumes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import product
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 
-from ..._diagrams.names import join, name_of
-from ..._diagrams.packed import NO_BARS, Packed
 from ..._samples import each_sample
 from ..._typing import Floats
 from ..._validation import (
     check_choice,
     check_integer,
     check_integers,
+    check_memory,
     check_real,
-    import_optional,
-    warn,
 )
 from ..base import Cell, FrontEnd, Solver
-from ..grids import grid_diagrams, grid_pairs
-from ..gudhi_calls import cells_by_row, with_length
-from .reading import (
-    Layout,
-    check_shape,
-    is_real_array,
-    looks_like_colour,
-    rows_of_frame,
-)
+from .containers import is_real_array, rows_of_frame
+from .doubts import warn_of_channels, warn_of_empty_columns
+from .filtrations import choose_scales, multiscale_bank, parse_filtrations
+from .reading import Layout, Samples, check_shape, index_of, match_channels
+from .views import Views
+
+_Function = str | Callable[[Floats], Any]
 
 _MOST_AXES = 32  # NumPy 1's limit
 
@@ -42,14 +38,29 @@ class CubicalPersistence(FrontEnd):
     A 2-D `X` or a numeric DataFrame holds one series a row, or under `shape` one
     flattened image. Pixels that share a corner touch. A pixel that is ``inf``, or
     masked in a masked array, never enters in either direction. Bars that never die are
-    infinite. It needs the extra ``skexterior[gudhi]``. In `explain`, a cell is the
-    index of an entry in the sample, after `shape`.
+    infinite. In `explain`, a cell is the index of an entry in the sample, after
+    `shape`.
+
+    To classify, use ``filtrations="multiscale"`` and ``TopKProfileVectorizer(cuts=3)``.
+    Images and volumes need the extra ``skexterior[gudhi]``.
 
     Parameters
     ----------
     homology_dimensions : int or sequence of int, default=None
         One column each, named "H0", "H1" and so on. None takes all that the arrays at
         `fit` can have: H0 for series, up to H1 for images, up to H2 for volumes.
+    filtrations : str, callable or sequence of them, default="values"
+        The functions of each channel whose level sets are taken. Orders, directions and
+        centres hold one number for each axis, as in "ramp:1,-1".
+
+        - "values", the entries themselves;
+        - "multiscale", a bank of derivatives and ramps that `fit` suits to the samples;
+        - "smooth:SCALE", Gaussian smoothing with that deviation, in entries;
+        - "derivative:ORDERS:SCALE", central differences after that smoothing;
+        - "ramp:DIRECTION", the values on a slope, which lets the bars see position;
+        - for binary shapes, "distance", the signed distance to the boundary, and the
+          sweeps "height:DIRECTION", "radial" and "radial:CENTRE";
+        - a callable from an array of floats to another of the same shape.
     direction : {"sublevel", "superlevel", "both"}, default="sublevel"
         "superlevel" gives the diagrams of the negated array. Under "both", the columns
         are "sublevel_H0", "superlevel_H0" and so on.
@@ -57,10 +68,14 @@ class CubicalPersistence(FrontEnd):
         The shape that flat samples are given, in C order. One side may be -1.
     channel_axis : int, default=None
         The axis of one sample that runs over colours or variables, such as -1. Each
-        gets its own diagrams, named "channel0_H0" and so on.
+        gets its own diagrams, named "channel0_H0" and so on. Channels with labels, such
+        as a DataFrame's columns, are matched by name.
+    on_nan : {"raise", "trim", "mask"}, default="raise"
+        What NaN means. "trim" cuts off padding at the end of a sample, and refuses any
+        other NaN. Under "mask" the entry never enters, wherever it is.
     max_memory : float, default=8e9
-        An array estimated to need more bytes is refused before any is computed. Each
-        of the `n_jobs` workers computes one array at a time.
+        A sample estimated to need more bytes, with all its diagrams, is refused before
+        any is computed. Each of the `n_jobs` workers may take that much.
     n_jobs : int, default=None
         The number of threads, or of workers of the active joblib back end.
     verbose : bool, default=False
@@ -72,6 +87,10 @@ class CubicalPersistence(FrontEnd):
         The numbers of axes seen at `fit`, without the channels: ``[2]`` for images.
     n_channels_ : int
         The length of `channel_axis`, or 1.
+    channel_names_ : list of str or None
+        The labels of the channels, in the order of the columns, if they had any.
+    scales_ : list of float
+        The scales of "multiscale", in entries; empty without it.
 
     Examples
     --------
@@ -82,23 +101,31 @@ class CubicalPersistence(FrontEnd):
     """
 
     _noun = "series or image"
-    _prefer = "threads"  # GUDHI releases the GIL
+    _prefer = "threads"  # the kernels, SciPy and GUDHI release the GIL
+
+    # Before a fit, and after that of an earlier release:
+    _typical_shape: tuple[int, ...] | None = None
+    _levels: Floats | None = None
 
     def __init__(
         self,
         homology_dimensions: int | Sequence[int] | None = None,
         *,
+        filtrations: _Function | Sequence[_Function] = "values",
         direction: str = "sublevel",
         shape: Sequence[int] | None = None,
         channel_axis: int | None = None,
+        on_nan: str = "raise",
         max_memory: float = 8e9,
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:
         self.homology_dimensions = homology_dimensions
+        self.filtrations = filtrations
         self.direction = direction
         self.shape = shape
         self.channel_axis = channel_axis
+        self.on_nan = on_nan
         self.max_memory = max_memory
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -106,78 +133,101 @@ class CubicalPersistence(FrontEnd):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.two_d_array = True
-        # Only the columns are learned, and the parameters may already fix them.
+        tags.input_tags.allow_nan = self.on_nan == "mask"
+        # For the values alone only the columns are learned, and those may be given.
         tags.requires_fit = (
-            self.homology_dimensions is None or self.channel_axis is not None
+            self.homology_dimensions is None
+            or self.channel_axis is not None
+            or not (isinstance(self.filtrations, str) and self.filtrations == "values")
         )
         return tags
 
     def _check_parameters(self) -> None:
-        import_optional("gudhi", "gudhi", type(self).__name__)
-        if self.homology_dimensions is not None:
-            self._dimensions()
         check_choice("direction", self.direction, ("sublevel", "superlevel", "both"))
+        check_real("max_memory", self.max_memory, 1, finite=False)
+        self._dimensions()
         self._layout()
 
     def _layout(self) -> Layout:
         axis = self.channel_axis
         if axis is not None:
             axis = check_integer("channel_axis", axis, -_MOST_AXES, _MOST_AXES)
-        max_memory = check_real("max_memory", self.max_memory, 1, finite=False)
-        return Layout(check_shape(self.shape), axis, max_memory)
+        return Layout(
+            check_shape(self.shape),
+            axis,
+            check_choice("on_nan", self.on_nan, ("raise", "trim", "mask")),
+            parse_filtrations(self.filtrations),
+            self._check_size,
+        )
 
     def _dimensions(self) -> tuple[int, ...]:
         if self.homology_dimensions is None:
-            return tuple(range(self.n_axes_[-1]))
+            return tuple(range(getattr(self, "n_axes_", [0])[-1]))
         return check_integers("homology_dimensions", self.homology_dimensions, 0)
 
-    def _views(self) -> list[tuple[int, str]]:
-        """List the channel and the direction of each filtration of a sample."""
-        both = self.direction == "both"
-        directions = ("sublevel", "superlevel") if both else (self.direction,)
-        return list(product(range(getattr(self, "n_channels_", 1)), directions))
+    def _views(self) -> Views:
+        filtrations = []
+        for each in parse_filtrations(self.filtrations):
+            if each.kind == "multiscale" and self._typical_shape:
+                filtrations += multiscale_bank(self._typical_shape, self.scales_)
+            else:
+                filtrations.append(each)
+        channels = [f"channel{c}" for c in range(getattr(self, "n_channels_", 1))]
+        if self.channel_axis is None and len(channels) == 1:
+            channels = [""]
+        directions = {self.direction: ""}
+        if self.direction == "both":
+            directions = {name: name for name in ("sublevel", "superlevel")}
+        return Views(
+            channels, directions, filtrations, self._dimensions(), self._levels
+        )
 
-    def _diagram_names(self) -> list[str]:
-        return [
-            join(
-                "" if self.channel_axis is None else f"channel{channel}",
-                direction if self.direction == "both" else "",
-                name_of(dimension),
-            )
-            for channel, direction in self._views()
-            for dimension in self._dimensions()
-        ]
+    def _check_size(self, shape: tuple[int, ...], *, explained: bool = False) -> None:
+        check_memory(
+            self._views().bytes_needed(shape, explained=explained),
+            self.max_memory,
+            f"{'to be explained, ' * explained}its {np.prod(shape):,} values",
+            "Crop or downsample it, take fewer channels or filtrations",
+        )
 
-    def _fit(self, X: Any) -> list[Any]:
-        # Reading would hold X to the last fit.
-        for name in ("n_axes_", "n_channels_", "_fitted_parameters"):
-            self.__dict__.pop(name, None)
-        return super()._fit(X)
-
-    def _check_and_read(self, X: Any) -> list[Any]:
+    def _check_and_read(self, X: Any) -> Samples:
         X = rows_of_frame(X)
-        if is_real_array(X) and X.ndim > 1 and X.size:
+        if is_real_array(X) and X.ndim > 1 and X.size and self.on_nan == "raise":
             # The first sample stands for all but their values, which one pass checks.
             super()._check_and_read(X[:1])
             with suppress(ValueError):  # the slow route names the faulty sample
                 return self._layout().read_stack(X)
         return super()._check_and_read(X)
 
-    def _read(self, samples: list[Any]) -> list[NDArray[Any]]:
-        arrays = self._layout().read_all(samples)
+    def _read(self, samples: list[Any]) -> Samples:
+        layout = self._layout()
+        arrays = layout.read_all(samples, getattr(self, "channel_names_", None))
         if hasattr(self, "n_axes_"):
             each_sample(self._check_as_at_fit, arrays)
-        means_volumes = self.homology_dimensions is not None and 2 in self._dimensions()
-        if self.channel_axis is None and not means_volumes:
-            _warn_of_colour(arrays)
+        if samples and layout.axis_of(samples[0]) is None:
+            asked = () if self.homology_dimensions is None else self._dimensions()
+            warn_of_channels(arrays, asked, is_folded=self.shape is not None)
         return arrays
 
-    def _learn(self, samples: list[NDArray[Any]]) -> None:
-        filled = [array for array in samples if array.size]
-        self.n_axes_ = sorted({array.ndim - 1 for array in filled}) or [1]
-        self.n_channels_ = len(filled[0]) if filled else 1
-        if self.channel_axis is not None:
+    def _learn(self, samples: Samples) -> None:
+        shapes = [array.shape for array in samples if array.size] or [(1, 1)]
+        self.n_axes_ = sorted({len(shape) - 1 for shape in shapes})
+        self.n_channels_ = shapes[0][0]
+        self.channel_names_ = samples.channel_names
+        self.scales_: list[float] = []
+        if any(each.kind == "multiscale" for each in self._views().filtrations):
+            self.n_axes_ = [len(shapes[0]) - 1]  # one bank cannot serve several
+            alike = [shape[1:] for shape in shapes if len(shape) == len(shapes[0])]
+            self._typical_shape = tuple(
+                np.ceil(np.median(alike, 0)).astype(int).tolist()
+            )
+            self.scales_ = choose_scales(self._typical_shape)
+            check_size = cache(self._check_size)
+            each_sample(lambda array: array.size and check_size(array.shape), samples)
+        if len(set(shapes)) > 1:
             each_sample(self._check_as_at_fit, samples)
+        if any(each.is_learned for each in self._views().filtrations):
+            self._levels = self._views().learn_levels(samples)
 
     def _check_as_at_fit(self, array: NDArray[Any]) -> None:
         if array.size and array.ndim - 1 not in self.n_axes_:
@@ -191,55 +241,42 @@ class CubicalPersistence(FrontEnd):
                 f" {self.n_channels_}. Give all samples the same channels."
             )
 
+    def _inspect(self, samples: Samples) -> None:
+        if not hasattr(self, "n_channels_") and max(map(len, samples)) > 1:
+            raise NotFittedError("X has several channels. Call fit before transform.")
+        if self.homology_dimensions is not None:
+            warn_of_empty_columns(samples, self._dimensions())
+
+    def _diagram_names(self) -> list[str]:
+        return self._views().names()
+
     def _solver(self) -> Solver:
-        return self._diagrams
+        return self._views().diagrams
 
-    def _shares_of_task(self, samples: list[NDArray[Any]]) -> Floats:
-        """Keep a task so small that its bars are packed within the cache."""
-        # Volumes have no fast path, and each array has a fixed cost besides.
-        pixels = [array.size * (100 if array.ndim > 3 else 1) for array in samples]
-        return (np.array(pixels) + 200) / 100_000
+    def _shares_of_task(self, samples: Samples) -> Floats:
+        return self._views().shares_of_task(samples, self.max_memory)
 
-    def _diagrams(self, arrays: list[NDArray[Any]], first: int) -> Packed:
-        dimensions = self._dimensions()
-        diagrams = []
-        for view in self._views():
-            grids = (_grid(array, *view) for array in arrays if array.size)
-            found = iter(grid_diagrams(grids, dimensions))
-            no_diagrams = [NO_BARS] * len(dimensions)
-            rows = [next(found) if array.size else no_diagrams for array in arrays]
-            diagrams += [bars for column in zip(*rows, strict=True) for bars in column]
-        return with_length(Packed.of(diagrams))
+    def _bars_and_cells(self, sample: Any, batch: Samples) -> Any:
+        if batch[0].size:
+            each_sample(partial(self._check_size, explained=True), [batch[0].shape])
+        return super()._bars_and_cells(sample, batch)
 
     def _critical_cells(
         self, sample: Any, converted: NDArray[Any], diagrams: list[Floats]
     ) -> Iterator[tuple[Cell, Cell]]:
         if converted.size == 0:
             return
-        layout, remaining = self._layout(), iter(diagrams)
-        each_sample(layout.check_explainable, [converted])
-        for channel, direction in self._views():
-            grid = _grid(converted, channel, direction)
-            for pairs in grid_pairs(grid, self._dimensions()):
-                for born, dies in cells_by_row(next(remaining), pairs):
-                    yield layout.index(channel, born), layout.index(channel, dies)
+        layout, places = self._layout(), self._places_of_channels(sample)
+        axis = layout.axis_of(sample)
+        for channel, born, dies in self._views().critical_cells(converted, diagrams):
+            place = places[channel]
+            yield index_of(born, place, axis), index_of(dies, place, axis)
 
-
-def _grid(array: NDArray[Any], channel: int, direction: str) -> Floats:
-    """Give the values whose sublevel sets are wanted."""
-    grid = np.ascontiguousarray(array[channel], dtype=np.float64)
-    if direction == "superlevel":
-        grid = 0.0 - grid  # without -0.0
-        grid[grid == -np.inf] = np.inf  # a masked pixel stays so
-    return grid
-
-
-def _warn_of_colour(arrays: list[NDArray[Any]]) -> None:
-    for number, array in enumerate(arrays):
-        if array.ndim == 4 and looks_like_colour(array.shape[1:]):
-            warn(
-                f"Sample {number}, of shape {array.shape[1:]}, looks like a colour"
-                " image but is read as a volume. Set channel_axis, or for a volume"
-                " include 2 in homology_dimensions."
-            )
-            return
+    def _places_of_channels(self, sample: Any) -> list[int]:
+        own, fitted = (
+            self._layout().names_of(sample),
+            getattr(self, "channel_names_", None),
+        )
+        if own and fitted and set(own) == set(fitted):
+            return match_channels(own, fitted)
+        return list(range(getattr(self, "n_channels_", 1)))

@@ -1,18 +1,28 @@
 """Checking series, images and volumes, and putting their channels first."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
-from scipy.sparse import issparse
 
-from ..._samples import as_floats, each_sample, is_frame
-from ..._validation import check_memory, is_integer, is_sequence
+from ..._samples import as_floats, each_sample
+from ..._validation import is_integer, is_sequence, warn
 from ..base import Cell
-from ..grids import grid_bytes
+from .containers import as_array, channel_names, holds_channels
+from .filters import LARGEST_VALUE
+from .filtrations import VALUES, Filtration
+
+
+class Samples(list[NDArray[Any]]):
+    """Arrays with their channels, if only one, on the first axis.
+
+    They keep their dtype, so that a stack of bytes is never all in float64.
+    """
+
+    channel_names: list[str] | None = None
 
 
 def check_shape(shape: Any) -> tuple[int, ...] | None:
@@ -27,124 +37,111 @@ def check_shape(shape: Any) -> tuple[int, ...] | None:
     return tuple(map(int, sides))
 
 
-def is_real_array(value: Any) -> bool:
-    """Tell an array that needs no conversion, which a masked one or a matrix does."""
-    return type(value) in (np.ndarray, np.memmap) and value.dtype.kind in "biuf"
-
-
-def rows_of_frame(X: Any) -> Any:
-    """Give a frame of several columns as an array. A single column holds samples."""
-    if not is_frame(X) or X.shape[1] == 1:
-        return X
-    if not isinstance(X, pd.DataFrame):
-        return X.to_numpy()
-    X = X.infer_objects()
-    if others := _other_columns(X):
-        raise TypeError(
-            f"X holds one series a row, but its column {others[0]!r} is not numeric."
-            " Drop it, or select the one column that holds arrays."
-        )
-    return _numbers_of(X)
-
-
-def _other_columns(frame: pd.DataFrame) -> list[Any]:
-    return [name for name, dtype in frame.dtypes.items() if dtype.kind not in "biuf"]
-
-
-def _numbers_of(frame: pd.DataFrame) -> NDArray[Any]:
-    values = frame.to_numpy()
-    return frame.to_numpy(float, na_value=np.nan) if values.dtype == object else values
-
-
-def looks_like_colour(shape: tuple[int, ...]) -> bool:
-    """Tell three or four channels, first or last, beside two clearly longer sides."""
-    thinnest, next_thinnest, _ = sorted(shape)
-    is_outer = thinnest in (shape[0], shape[-1])
-    return thinnest in (3, 4) and is_outer and next_thinnest > thinnest + 1
-
-
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """How a sample becomes an array with its channels, if only one, on the first axis.
-
-    The array keeps its dtype, so that a stack of bytes is never all in float64.
-    """
+    """How to read samples. `check_size` may refuse one before its values are seen."""
 
     shape: tuple[int, ...] | None
     channel_axis: int | None
-    max_memory: float
+    on_nan: str
+    filtrations: list[Filtration]
+    check_size: Callable[[tuple[int, ...]], None]
 
-    def read_all(self, samples: list[Any]) -> list[NDArray[Any]]:
-        checked: set[tuple[int, ...]] = set()
+    def read_all(self, samples: list[Any], names: list[str] | None) -> Samples:
+        """Read samples, putting named channels in the order of `names` or the first."""
+        found, checked = Samples(), set()
 
         def read(sample: Any) -> NDArray[Any]:
-            array = _as_array(sample)
+            array = as_array(sample, self.channel_axis)
             if array.size == 0:
                 return np.empty((0, 0))
             if self.shape is not None:
                 array = _reshape(array, self.shape)
-            channels = self._channels_first(array)
-            if channels.shape not in checked:
-                self._check_memory(channels, explained=False)
-                checked.add(channels.shape)
-            _check_values(array)
-            return channels
+            axis = self.axis_of(sample)
+            if (shape := _channels_first(array, axis).shape) not in checked:
+                self.check_size(shape)
+                checked.add(shape)
+            if self.on_nan != "raise" and np.isnan(array).any():
+                array = _trim(array, axis) if self.on_nan == "trim" else _mask(array)
+                if array.size == 0:
+                    return np.empty((0, 0))
+            channels = _channels_first(array, axis)
+            self._check_values(array, len(shape) - 1)
+            if (own := self.names_of(sample)) is None:
+                return channels
+            found.channel_names = found.channel_names or names or own
+            return channels[match_channels(own, found.channel_names)]
 
-        return each_sample(read, samples)
+        found += each_sample(read, samples)
+        return found
 
-    def read_stack(self, stack: NDArray[Any]) -> list[NDArray[Any]]:
+    def read_stack(self, stack: NDArray[Any]) -> Samples:
         """Do `read_all` at once, for samples of a shape that has passed it."""
-        _check_values(stack)
         if self.shape is not None:
             stack = stack.reshape(len(stack), *self.shape)
         if self.channel_axis is None:
-            return list(stack[:, None])
-        return list(np.moveaxis(stack, self.channel_axis % (stack.ndim - 1) + 1, 1))
+            stack = stack[:, None]
+        else:
+            stack = np.moveaxis(stack, self.channel_axis % (stack.ndim - 1) + 1, 1)
+        self._check_values(stack, stack.ndim - 2)
+        return Samples(stack)
 
-    def check_explainable(self, channels: NDArray[Any]) -> None:
-        self._check_memory(channels, explained=True)
+    def axis_of(self, sample: Any) -> int | None:
+        """Give the axis of a sample's channels, which a nested one has in any case."""
+        if self.channel_axis is None and holds_channels(sample):
+            return 0
+        return self.channel_axis
 
-    def index(self, channel: int, pixel: Cell) -> Cell:
-        """Give a channel's pixel as an index into the sample."""
-        if self.channel_axis is None or not pixel:
-            return pixel
-        axis = self.channel_axis % (len(pixel) + 1)
-        return (*pixel[:axis], channel, *pixel[axis:])
+    def names_of(self, sample: Any) -> list[str] | None:
+        return None if self.shape else channel_names(sample, self.channel_axis)
 
-    def _channels_first(self, array: NDArray[Any]) -> NDArray[Any]:
-        axis = self.channel_axis
-        if axis is None:
-            return array[None]
-        if array.ndim < 2 or not -array.ndim <= axis < array.ndim:
-            raise ValueError(
-                f"it has shape {array.shape}, which leaves no series or image along"
-                f" channel_axis={axis}. Count the axes of one sample, not those of X."
-            )
-        return np.moveaxis(array, axis, 0)
-
-    def _check_memory(self, channels: NDArray[Any], *, explained: bool) -> None:
-        needed = grid_bytes(channels.shape[1:], explained=explained)
-        what = f"{'to be explained, ' * explained}its {channels[0].size:,} values"
-        check_memory(needed, self.max_memory, what, "Crop or downsample it")
+    def _check_values(self, array: NDArray[Any], n_axes: int) -> None:
+        _check_numbers(array)
+        for filtration in self.filtrations:
+            if filtration.n_axes not in (0, n_axes):
+                raise ValueError(
+                    f"it is {n_axes}-D, but the filtration"
+                    f" {filtration.function_names()[0]!r} is written for"
+                    f" {filtration.n_axes}-D arrays. Give it a number for each axis, or"
+                    " set shape or channel_axis."
+                )
+        if self.filtrations != [VALUES] and array.dtype.kind == "f":
+            _check_range(array)
+        if any(filtration.is_binary for filtration in self.filtrations):
+            _check_binary(array)
 
 
-def _as_array(sample: Any) -> NDArray[Any]:
-    if is_real_array(sample) and sample.ndim:
-        return sample
-    if issparse(sample):
-        raise TypeError("it is a sparse matrix. Make it dense.")
-    if isinstance(sample, pd.DataFrame) and not _other_columns(sample):
-        return _numbers_of(sample)
-    if isinstance(sample, np.ma.MaskedArray):
-        array = np.where(sample.mask, np.inf, as_floats(sample.filled(0)))
-    else:
-        array = as_floats(sample)
-    if array.ndim == 0:
-        raise ValueError(
-            "it is a single value. X holds one entry a sample: pass a single series in"
-            " a list, [series]."
+def match_channels(own: list[str], wanted: list[str]) -> list[int]:
+    """Give the place of each of the wanted channels among a sample's own."""
+    if set(own) == set(wanted):
+        places = {name: place for place, name in enumerate(own)}
+        return [places[name] for name in wanted]
+    if len(own) == len(wanted):  # another number is an error later
+        warn(
+            f"The channels {own!r:.100} are taken by position for {wanted!r:.100},"
+            " those of the first sample at fit. Give all samples the same names, or"
+            " pass arrays."
         )
-    return array
+    return list(range(len(own)))
+
+
+def index_of(entry: Cell, channel: int, channel_axis: int | None) -> Cell:
+    """Give a channel's entry as an index into the sample."""
+    if channel_axis is None or not entry:
+        return entry
+    axis = channel_axis % (len(entry) + 1)
+    return (*entry[:axis], channel, *entry[axis:])
+
+
+def _channels_first(array: NDArray[Any], axis: int | None) -> NDArray[Any]:
+    if axis is None:
+        return array[None]
+    if array.ndim < 2 or not -array.ndim <= axis < array.ndim:
+        raise ValueError(
+            f"it has shape {array.shape}, which leaves no series or image along"
+            f" channel_axis={axis}. Count the axes of one sample, not those of X."
+        )
+    return np.moveaxis(array, axis, 0)
 
 
 def _reshape(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
@@ -161,7 +158,19 @@ def _reshape(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     )
 
 
-def _check_values(array: NDArray[Any]) -> None:
+def _trim(array: NDArray[Any], channel_axis: int | None) -> NDArray[Any]:
+    """Cut off the NaN at the end of each axis but that of the channels."""
+    stops = [int(i.max(initial=-1)) + 1 for i in np.nonzero(~np.isnan(array))]
+    if channel_axis is not None:
+        stops[channel_axis] = array.shape[channel_axis]
+    return array[tuple(map(slice, stops))]
+
+
+def _mask(array: NDArray[Any]) -> NDArray[Any]:
+    return np.where(np.isnan(array), np.inf, array)
+
+
+def _check_numbers(array: NDArray[Any]) -> None:
     if array.dtype.kind != "f":
         if array.dtype.itemsize == 8:
             as_floats([array.min(), array.max()])  # refuses what it would round
@@ -171,5 +180,27 @@ def _check_values(array: NDArray[Any]) -> None:
     if math.isnan(lowest):
         place = tuple(map(int, np.unravel_index(array.argmin(), array.shape)))
         raise ValueError(
-            f"it holds NaN at index {place}. Fill it in, or mask it with inf."
+            f"it holds NaN at index {place}. Fill it in, or set on_nan='trim' for"
+            " padding at the end or on_nan='mask' for gaps."
+        )
+
+
+def _check_range(array: NDArray[Any]) -> None:
+    lowest, highest = float(array.min()), float(array.max())
+    if highest == np.inf:
+        highest = float(array.max(initial=0, where=array < np.inf))
+    if lowest < -LARGEST_VALUE or highest > LARGEST_VALUE:
+        raise ValueError(
+            f"it holds {max(lowest, highest, key=abs):g}, but only values up to"
+            f" {LARGEST_VALUE:g} in size can be filtered. Clip it, or mask it with inf."
+        )
+
+
+def _check_binary(array: NDArray[Any]) -> None:
+    inside = array[(array != 0) & (array < np.inf)]
+    if inside.size and inside.min() != inside.max():
+        raise ValueError(
+            f"it holds both {inside.min()} and {inside.max()}, but distances and sweeps"
+            " need a binary shape: one value on a background of 0. Threshold it first,"
+            " as in X > 127."
         )

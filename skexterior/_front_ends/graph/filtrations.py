@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._validation import is_sequence
+from ..._validation import as_entries, name_of_function
 
 Site = tuple[Hashable, int]
 
@@ -73,33 +73,27 @@ class Filtration(NamedTuple):
         return dict(zip(kinds, vocabulary, strict=True)).get(self.kind)
 
 
-def _entries(filtrations: Any) -> Sequence[Any]:
-    return filtrations if is_sequence(filtrations) else [filtrations]
-
-
 def _is_chemistry(entry: Any) -> bool:
     return isinstance(entry, str) and entry == "chemistry"
 
 
 def has_chemistry(filtrations: Any) -> bool:
-    return any(map(_is_chemistry, _entries(filtrations)))
+    return any(map(_is_chemistry, as_entries(filtrations)))
 
 
 def parse_filtrations(filtrations: Any) -> list[Filtration]:
-    if len(_entries(filtrations)) == 0:
+    if len(as_entries(filtrations)) == 0:
         raise ValueError("filtrations is empty. Give one or more, such as 'degree'.")
     return [
         _parse(member, position)
-        for position, entry in enumerate(_entries(filtrations))
+        for position, entry in enumerate(as_entries(filtrations))
         for member in (CHEMISTRY if _is_chemistry(entry) else [entry])
     ]
 
 
 def _parse(entry: Any, position: int) -> Filtration:
     if callable(entry):
-        name = getattr(entry, "__name__", "")
-        name = name if name.isidentifier() else f"function{position}"
-        return Filtration("callable", name, function=entry)
+        return Filtration("callable", name_of_function(entry, position), function=entry)
     kind, _, argument = (str(entry) if isinstance(entry, str) else "").partition(":")
     if kind in ("degree", "eccentricity") and not argument:
         return Filtration(kind, kind)

@@ -1,0 +1,147 @@
+"""From the objects that hold series and images to plain arrays. A mask becomes inf."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.sparse import issparse
+
+from ..._samples import as_floats, is_frame, is_instance
+from ..._validation import is_sequence, warn
+
+
+def is_real_array(value: Any) -> bool:
+    """Tell an array that needs no conversion, which a masked one or a matrix does."""
+    return type(value) in (np.ndarray, np.memmap) and value.dtype.kind in "biuf"
+
+
+def rows_of_frame(X: Any) -> Any:
+    """Give a frame of numbers as an array, and one of series as rows of channels."""
+    if isinstance(X, pd.Series | pd.DataFrame):
+        _warn_of_panel(X)
+    if not is_frame(X) or X.shape[1] == 1:
+        return X
+    if not isinstance(X, pd.DataFrame):
+        X = pd.DataFrame({label: _cells(X[label]) for label in X.columns})
+    X = X.infer_objects()
+    if not (others := _other_columns(X)):
+        return _numbers_of(X)
+    if len(others) == X.shape[1] and all(map(_is_array, X.iloc[:1].to_numpy().flat)):
+        return [row for _, row in X.iterrows()]
+    raise TypeError(
+        f"X holds one series a row, but its column {others[0]!r} is not numeric. Drop"
+        " it, or select only the columns that hold arrays."
+    )
+
+
+def _cells(column: Any) -> Any:
+    cells = np.asarray(column)
+    return cells if cells.ndim == 1 else list(cells)  # polars stacks arrays of one size
+
+
+def _warn_of_panel(X: pd.Series | pd.DataFrame) -> None:
+    if not isinstance(X.index, pd.MultiIndex) or X.index.droplevel(-1).is_unique:
+        return
+    if not any(map(_is_array, X.iloc[:1].to_numpy().flat)):
+        warn(
+            "X has a MultiIndex, and each of its rows is read as one sample. For a"
+            " panel by case and time, pass [case for _, case in X.groupby(level=0)]"
+            " with channel_axis=1. If rows are meant, pass X.reset_index(drop=True)."
+        )
+
+
+def _other_columns(frame: pd.DataFrame) -> list[Any]:
+    return [name for name, dtype in frame.dtypes.items() if dtype.kind not in "biuf"]
+
+
+def _numbers_of(frame: pd.DataFrame) -> NDArray[Any]:
+    values = frame.to_numpy()
+    return frame.to_numpy(float, na_value=np.nan) if values.dtype == object else values
+
+
+def _is_array(value: Any) -> bool:
+    is_image = is_instance(value, "PIL.Image", "Image")
+    return is_sequence(value) or is_image or len(getattr(value, "shape", ())) > 0
+
+
+def holds_channels(sample: Any) -> bool:
+    """Tell a dict or a Series of arrays by name, such as a row of a nested frame."""
+    if isinstance(sample, pd.Series):
+        return len(sample) > 0 and _is_array(sample.iloc[0])
+    return isinstance(sample, Mapping)
+
+
+def channel_names(sample: Any, channel_axis: int | None) -> list[str] | None:
+    """Give the labels along a sample's channels, if it has distinct ones."""
+    if holds_channels(sample):
+        labels = sample.keys()
+    elif is_frame(sample) and channel_axis in (1, -1):
+        labels = sample.columns
+    elif isinstance(sample, pd.DataFrame) and channel_axis in (0, -2):
+        labels = sample.index
+    else:
+        return None
+    names = list(map(str, labels))
+    return names if len(set(names)) == len(names) else None
+
+
+def as_array(sample: Any, channel_axis: int | None = None) -> NDArray[Any]:
+    if is_real_array(sample) and sample.ndim:
+        return sample
+    if issparse(sample):
+        raise TypeError("it is a sparse matrix. Make it dense.")
+    if holds_channels(sample):
+        channels = _convert([channel for _, channel in sample.items()])
+        return np.moveaxis(channels, 0, channel_axis or 0)
+    if is_instance(sample, "PIL.Image", "Image"):
+        sample = _without_palette(sample, has_channels=channel_axis in (2, -1))
+    array = _convert(sample)
+    if array.ndim == 0:
+        raise ValueError(
+            "it is a single value. X holds one entry a sample: pass a single series in"
+            " a list, [series]."
+        )
+    return array
+
+
+def _convert(values: Any) -> NDArray[Any]:
+    """Descend into lists ourselves, since NumPy would drop the masks inside them."""
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(values.mask, np.inf, as_floats(values.filled(0)))
+    if isinstance(values, pd.DataFrame) and not _other_columns(values):
+        return _numbers_of(values)
+    if is_instance(values, "PIL.Image", "Image"):
+        return as_floats(_without_palette(values, has_channels=False))
+    holds_objects = is_sequence(values) and getattr(values, "dtype", "O") == "O"
+    if holds_objects and not all(map(_is_number, set(map(type, values)))):
+        return as_floats(list(map(_convert, values)))
+    return as_floats(values)
+
+
+def _is_number(kind: type) -> bool:
+    return issubclass(kind, int | float | np.number | np.bool_)
+
+
+def _without_palette(image: Any, *, has_channels: bool) -> NDArray[Any]:
+    """Give the values that a Pillow image shows."""
+    if getattr(image, "n_frames", 1) > 1 and image.tell() == 0:
+        warn(
+            f"An image has {image.n_frames} frames, of which only the first is read."
+            " For all, pass PIL.ImageSequence.all_frames(image) as the sample. If the"
+            " first is meant, pass image.copy()."
+        )
+    if image.mode not in ("P", "PA"):
+        return np.asarray(image)
+    colours = np.asarray(image.convert("RGBA"))[..., :3]
+    if has_channels:
+        return colours
+    if (colours == colours[..., :1]).all():
+        return colours[..., 0]
+    warn(
+        "An image with a palette of colours is read as its indices. For its colours set"
+        " channel_axis=-1, and for its brightness pass image.convert('L')."
+        " If the indices are meant, pass np.asarray(image)."
+    )
+    return np.asarray(image)

@@ -1,0 +1,189 @@
+"""Applying filtrations to a stack of arrays of one shape.
+
+Each step of a linear filter has absolute weights that sum to at most 1, compression has
+a slope of at most 1, and combs and ramps do not depend on the values. So none of them
+moves by more than the values do.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ..._samples import as_floats, each_sample
+from ..._typing import Flags, Floats
+from .filtrations import Filtration, Vector
+
+LARGEST_VALUE = 1e150
+"""Up to here, squares and the quotients of compression do not overflow."""
+
+_SLOPE, _CURVATURE = np.array([-0.5, 0, 0.5]), np.array([0.25, -0.5, 0.25])
+
+
+class Levels(NamedTuple):
+    """What `fit` learns of one filter on one channel."""
+
+    centre: float = 0.0
+    knee: float = 0.0  # how far from the centre compression sets in; 0 for none
+    deviation: float = 0.0  # of the compressed values
+
+    @classmethod
+    def of(cls, values: Floats, filtration: Filtration) -> "Levels":
+        if len(values) == 0:
+            return cls()
+        centre = float(np.median(values))
+        knee = float(np.abs(values - centre).mean() / 4)
+        has_knee = filtration.is_compressed and knee > 1 / LARGEST_VALUE
+        levels = cls(centre, knee if has_knee else 0.0)
+        return levels._replace(deviation=float(levels.compress(values).std()))
+
+    def compress(self, values: Floats) -> Floats:
+        """Shorten the tails, so that a few extreme entries do not rule a feature."""
+        if self.knee == 0:
+            return values
+        return self.knee * np.arcsinh((values - self.centre) / self.knee)
+
+
+class Stack:
+    """One channel of several samples, along the first axis. Masked entries are inf."""
+
+    def __init__(self, arrays: Sequence[NDArray[Any]], numbers: Sequence[int]) -> None:
+        stacked = arrays[0][None] if len(arrays) == 1 else arrays
+        self._values: Floats = np.ascontiguousarray(stacked, dtype=np.float64)
+        self._numbers = numbers  # of the samples, for errors
+        self._smoothed: dict[tuple[float, int], Floats] = {}
+
+    def functions(self, filtration: Filtration, levels: Levels) -> Iterator[Floats]:
+        """Yield the filtered stack under each of the filtration's ramps."""
+        values = levels.compress(self.filtered(filtration))
+        if filtration.has_comb:
+            teeth = np.resize([levels.deviation, -levels.deviation], values.shape[1:])
+            values = values + teeth
+        for direction in filtration.ramps:
+            if direction:
+                yield values + 2 * levels.deviation * _ramp(values.shape[1:], direction)
+            else:
+                yield values
+
+    def filtered(self, filtration: Filtration) -> Floats:
+        if filtration.kind == "values":
+            return self._values
+        if filtration.kind == "linear":
+            smoothed = self._smooth(filtration.scale, filtration.stride)
+            values = _differentiate(smoothed, filtration.orders)
+        elif filtration.kind == "callable":
+            values = self._call(filtration)
+        elif filtration.kind == "distance":
+            values = np.array(list(map(_signed_distance, self._values)))
+        else:
+            places = _sweep(self._values.shape[1:], filtration)
+            values = np.where(self._values != 0, places, places.max() + 1)
+        if self._masked is None:
+            return values
+        return np.where(_thin(self._masked, filtration.stride), np.inf, values)
+
+    @cached_property
+    def _masked(self) -> Flags | None:
+        masked = self._values == np.inf
+        return masked if masked.any() else None
+
+    @cached_property
+    def _filled(self) -> Floats:
+        """The values, continued flat into a mask as they are beyond the ends."""
+        if self._masked is None:
+            return self._values
+        return np.array(list(map(_fill_from_nearest, self._values, self._masked)))
+
+    def _smooth(self, scale: float, stride: int) -> Floats:
+        """Smooth and thin. Halving step by step keeps the work linear at any scale."""
+        if scale == 0:
+            return self._filled
+        if (scale, stride) not in self._smoothed:
+            if stride == 1:
+                smoothed = _gaussian(self._filled, scale)
+            else:  # the variances of the two steps add up
+                finer = self._smooth(scale / 2, stride // 2)
+                smoothed = _thin(_gaussian(finer, math.sqrt(3) * scale / stride), 2)
+            self._smoothed = {(scale, stride): smoothed}  # filters come scale by scale
+        return self._smoothed[scale, stride]
+
+    def _call(self, filtration: Filtration) -> Floats:
+        def call(array: Floats) -> Floats:
+            result = filtration.function(array.copy())  # type: ignore[misc]
+            values = as_floats(np.ma.getdata(result))
+            if np.ma.is_masked(result):
+                values = np.where(result.mask, np.inf, values)
+            if values.shape != array.shape or np.isnan(values).any():
+                fault = "NaN" if values.shape == array.shape else values.shape
+                raise ValueError(
+                    f"the filtration {filtration.name!r} gave {fault} for an array of"
+                    f" shape {array.shape}. Return a number for each entry, or inf."
+                )
+            return values
+
+        pairs = zip(self._filled, self._numbers, strict=True)
+        return np.array([each_sample(call, [array], n)[0] for array, n in pairs])
+
+
+def _gaussian(stack: Floats, scale: float) -> Floats:
+    # SciPy's usual cut at 4 deviations leaves a step, which derivatives would magnify.
+    sigmas = (0, *[scale] * (stack.ndim - 1))
+    return ndimage.gaussian_filter(stack, sigmas, mode="nearest", truncate=5)
+
+
+def _differentiate(stack: Floats, orders: Sequence[int]) -> Floats:
+    for axis, order in enumerate(orders, 1):
+        for weights in [_CURVATURE] * (order // 2) + [_SLOPE] * (order % 2):
+            stack = ndimage.correlate1d(stack, weights, axis, mode="nearest")
+    return stack
+
+
+def _thin(stack: NDArray[Any], stride: int) -> NDArray[Any]:
+    return stack[:, *[slice(None, None, stride)] * (stack.ndim - 1)]
+
+
+def _fill_from_nearest(array: Floats, masked: Flags) -> Floats:
+    if masked.all():
+        return np.zeros_like(array)
+    nearest = ndimage.distance_transform_edt(
+        masked, return_distances=False, return_indices=True
+    )
+    return array[tuple(nearest)]
+
+
+def _ramp(shape: Sequence[int], direction: Vector) -> Floats:
+    """Give positions along a direction, where each axis runs from -1 to 1."""
+    indices = np.indices(shape, sparse=True)
+    places = [(2 * i - (i.size - 1)) / max(i.size - 1, 1) for i in indices]
+    return _project(places, direction)
+
+
+def _sweep(shape: Sequence[int], filtration: Filtration) -> Floats:
+    """Give each entry's height above the lowest corner, or distance from a centre."""
+    indices = np.indices(shape, sparse=True)
+    if filtration.kind == "height":
+        heights = _project(indices, filtration.vector)
+        return heights - heights.min()
+    centre = filtration.vector or [(side - 1) / 2 for side in shape]
+    return np.sqrt(sum((i - c) ** 2 for i, c in zip(indices, centre, strict=True)))
+
+
+def _project(coordinates: Sequence[NDArray[Any]], direction: Vector) -> Floats:
+    unit = np.divide(direction, math.hypot(*direction))
+    return np.asarray(sum(x * step for x, step in zip(coordinates, unit, strict=True)))
+
+
+def _signed_distance(array: Floats) -> Floats:
+    """Give the distance to the nearest entry of the other kind, negative inside."""
+    outside, inside = array == 0, (array != 0) & (array < np.inf)
+    return np.where(inside, -_distance_to(outside), _distance_to(inside))
+
+
+def _distance_to(targets: Flags) -> Floats:
+    if not targets.any():  # SciPy would measure to a point beside the first corner
+        return np.full(targets.shape, np.inf)
+    return ndimage.distance_transform_edt(~targets)

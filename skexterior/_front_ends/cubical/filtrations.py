@@ -1,0 +1,163 @@
+"""Filtrations of arrays: how they are written and named, and the multiscale bank.
+
+Filtering before persistence follows Solomon and Bendich, "Convolutional Persistence
+Transforms" (arXiv 2208.02107).
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._diagrams.names import join
+from ..._validation import as_entries, name_of_function
+
+Vector = tuple[float, ...]
+
+_MOST_ORDER = 8
+_MOST_SCALE = 10_000  # the work grows with it
+
+
+class Filtration(NamedTuple):
+    """One filter of an array, which gives a function for each of its `ramps`."""
+
+    kind: str
+    name: str
+    scale: float = 0.0
+    orders: tuple[int, ...] = ()  # of the derivative, by axis
+    vector: Vector = ()  # the direction or the centre of a sweep
+    function: Callable[[Any], Any] | None = None
+    ramps: tuple[Vector, ...] = ((),)  # their directions; () adds no ramp
+    stride: int = 1
+    is_compressed: bool = False
+    has_comb: bool = False
+
+    @property
+    def is_learned(self) -> bool:
+        return self.kind == "multiscale" or self.is_compressed or any(self.ramps)
+
+    @property
+    def is_binary(self) -> bool:
+        return self.kind in ("distance", "height", "radial")
+
+    @property
+    def n_axes(self) -> int:
+        """The number of axes that it is written for, or 0 if any will do."""
+        return len(self.orders or self.vector or self.ramps[-1])
+
+    def function_names(self) -> list[str]:
+        return [join(self.name, _spell("ramp", r) if r else "") for r in self.ramps]
+
+
+VALUES = Filtration("values", "values")
+
+
+def parse_filtrations(filtrations: Any) -> list[Filtration]:
+    """Check the entries. "multiscale" is left for `fit` to fill in."""
+    entries = as_entries(filtrations)
+    if len(entries) == 0:
+        raise ValueError("filtrations is empty. Give one or more, such as 'values'.")
+    parsed = [_parse(entry, position) for position, entry in enumerate(entries)]
+    names = Counter(name for each in parsed for name in each.function_names())
+    if repeated := [name for name, count in names.items() if count > 1]:
+        raise ValueError(
+            f"filtrations gives the name {repeated[0]!r} twice. Remove one entry, or"
+            " give the functions different names."
+        )
+    return parsed
+
+
+def _parse(entry: Any, position: int) -> Filtration:
+    if callable(entry):
+        return Filtration("callable", name_of_function(entry, position), function=entry)
+    kind, *arguments = (str(entry) if isinstance(entry, str) else "").split(":")
+    words: list[Any] = [kind, *map(_numbers, arguments)]
+    match words:
+        case ["values" | "multiscale" | "distance" | "radial"]:
+            return Filtration(kind, kind)
+        case "smooth", [scale] if 0 < scale <= _MOST_SCALE:
+            return Filtration("linear", f"smooth{scale:g}", scale)
+        case "derivative", orders, [scale] if _is_derivative(orders, scale):
+            name = f"{_spell(kind, orders)}_scale{scale:g}"
+            return Filtration("linear", name, scale, tuple(map(int, orders)))
+        case "ramp", direction if any(direction):
+            return Filtration("linear", "", ramps=(direction,))
+        case "height", direction if any(direction):
+            return Filtration(kind, _spell(kind, direction), vector=direction)
+        case "radial", centre if centre:
+            return Filtration(kind, _spell(kind, centre), vector=centre)
+    raise ValueError(
+        f"filtrations holds {entry!r}. Use 'values', 'multiscale', 'smooth:SCALE',"
+        " 'derivative:ORDERS:SCALE', 'ramp:DIRECTION', 'distance', 'height:DIRECTION',"
+        " 'radial', 'radial:CENTRE' or a callable. Orders, directions and centres hold"
+        f" a number for each axis, as in 'ramp:1,-1'. An order is at most {_MOST_ORDER}"
+        f" and a scale at most {_MOST_SCALE:,}."
+    )
+
+
+def _numbers(text: str) -> Vector:
+    """Read numbers between commas, or give none."""
+    try:
+        numbers = tuple(float(word) + 0.0 for word in text.split(","))
+    except ValueError:
+        return ()
+    return numbers if all(abs(number) < 1e100 for number in numbers) else ()
+
+
+def _is_derivative(orders: Vector, scale: float) -> bool:
+    are_whole = all(order in range(_MOST_ORDER + 1) for order in orders)
+    return any(orders) and are_whole and 0 <= scale <= _MOST_SCALE
+
+
+def _spell(word: str, numbers: Sequence[float]) -> str:
+    # LightGBM and XGBoost refuse commas and brackets in the names of features.
+    return join(word, *(f"{number:g}" for number in numbers))
+
+
+def choose_scales(shape: Sequence[int]) -> list[float]:
+    """Give the scales of the bank for arrays of this shape, each twice the last."""
+    sides = [side for side in shape if side > 1] or [1]
+    side = math.prod(sides) ** (1 / len(sides))
+    finest, widest = (1.0, side / 8) if len(sides) == 1 else (0.7, side / 5)
+    doublings = int(math.log2(max(widest / finest, 1)))
+    return [finest * 2**power for power in range(doublings + 1)]
+
+
+def multiscale_bank(shape: Sequence[int], scales: list[float]) -> list[Filtration]:
+    """List the filters for arrays of about this shape. Sides of 1 do not count."""
+    is_long = np.greater(shape, 1) if max(shape) > 1 else np.arange(len(shape)) == 0
+    n_long = int(is_long.sum())
+
+    def vectors(steps: Sequence[int], most: int) -> list[tuple[int, ...]]:
+        found = product(*(steps if long else [0] for long in is_long))
+        return sorted((v for v in found if _size(v) <= most), key=_size)
+
+    # No ramp, and then one along each axis and, in an image, along each diagonal.
+    ramps = ((), *vectors((1, 0, -1), 2 if n_long == 2 else 1)[1:])
+    bank = []
+    if n_long == 1:
+        for scale in [0.0, *scales]:
+            for orders in vectors(range(5), 4 if scale else 2):
+                member = _member(scale, orders, stride=scale / 2, has_comb=True)
+                bank.append(member._replace(ramps=ramps) if sum(orders) < 3 else member)
+    else:
+        bank.append(_member(0.0, (0,) * len(shape), stride=1, ramps=ramps))
+        for scale, orders in product(scales, vectors(range(3), 2)):
+            bank.append(_member(scale, orders, stride=scale))
+    return bank
+
+
+def _size(vector: Sequence[int]) -> int:
+    return sum(map(abs, vector))
+
+
+def _member(
+    scale: float, orders: tuple[int, ...], stride: float, **extras: Any
+) -> Filtration:
+    """Describe one filter of the bank, whose stride is rounded down to a power of 2."""
+    name = f"scale{scale:g}_{_spell('order', orders)}"
+    extras |= {"stride": 2 ** int(math.log2(max(stride, 1))), "is_compressed": True}
+    return Filtration("linear", name, scale, orders, **extras)

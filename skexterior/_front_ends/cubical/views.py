@@ -1,0 +1,161 @@
+"""The functions of each sample whose sublevel sets are wanted, and their diagrams."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._diagrams.names import join, name_of
+from ..._diagrams.packed import Packed
+from ..._typing import Floats
+from ..base import Cell
+from ..grids import grid_bytes, grid_pairs, stack_diagrams
+from ..gudhi_calls import cells_by_row
+from .filters import Levels, Stack
+from .filtrations import VALUES, Filtration
+
+Sample = NDArray[Any]
+"""An array with its channels, if only one, on the first axis."""
+
+# Up to every second entry starts a bar, which is held three times before it is done.
+_BYTES_OF_BARS_AN_ENTRY = 24
+_BYTES_TO_FILTER_AN_ENTRY = 64
+_BYTES_TO_EXPLAIN_AN_ENTRY = 250
+_ENTRIES_A_STACK = 100_000  # so that it stays in the processor's cache
+_ENTRIES_A_TASK = 1_000_000  # in all views, whose bars are held together
+_SAMPLES_TO_LEARN_FROM = 256
+_VALUES_TO_LEARN_FROM = 2**13
+
+
+class Views(NamedTuple):
+    """Diagrams run by channel, filtration, ramp, direction and dimension."""
+
+    channels: list[str]  # these two hold "" where there is no need to tell them apart
+    directions: dict[str, str]
+    filtrations: list[Filtration]
+    dimensions: tuple[int, ...]
+    levels: Floats | None = None  # by channel and filtration
+
+    def names(self) -> list[str]:
+        functions = [name for f in self.filtrations for name in f.function_names()]
+        parts = (
+            self.channels,
+            [""] if self.filtrations == [VALUES] else functions,
+            self.directions.values(),
+            map(name_of, self.dimensions),
+        )
+        return [join(*name) for name in product(*parts)]
+
+    def bytes_needed(self, shape: Sequence[int], *, explained: bool = False) -> int:
+        """Estimate the memory for a sample of this shape, channels first."""
+        n_entries = math.prod(shape[1:])
+        in_one_view = grid_bytes(shape[1:], explained=explained)
+        if self.filtrations != [VALUES]:
+            in_one_view += _BYTES_TO_FILTER_AN_ENTRY * n_entries
+        an_entry = _BYTES_OF_BARS_AN_ENTRY + explained * _BYTES_TO_EXPLAIN_AN_ENTRY
+        # The bars of the view at hand are part of its own estimate.
+        return in_one_view + an_entry * (self._count_entries(shape) - n_entries)
+
+    def _count_entries(self, shape: Sequence[int]) -> int:
+        """Count the entries of all views of one sample."""
+        in_one_channel = sum(
+            len(each.ramps) * math.prod(-(-side // each.stride) for side in shape[1:])
+            for each in self.filtrations
+        )
+        return in_one_channel * shape[0] * len(self.directions)
+
+    def shares_of_task(self, samples: list[Sample], max_memory: float) -> Floats:
+        def share(shape: tuple[int, ...]) -> float:
+            # Volumes take longer, and each array has a fixed cost besides.
+            cost = math.prod(shape) * (100 if len(shape) > 3 else 1) + 200
+            return max(
+                cost / _ENTRIES_A_STACK,
+                self._count_entries(shape) / _ENTRIES_A_TASK,
+                self.bytes_needed(shape) / max_memory,
+            )
+
+        shapes = [sample.shape for sample in samples]
+        shares = {shape: share(shape) for shape in set(shapes)}
+        return np.array([shares[shape] for shape in shapes])
+
+    def learn_levels(self, samples: list[Sample]) -> Floats:
+        """Measure each filter on a spread of the samples and of their entries."""
+        filled = [sample for sample in samples if sample.size]
+        chosen = filled[:: len(filled) // _SAMPLES_TO_LEARN_FROM + 1]
+        learned = [i for i, each in enumerate(self.filtrations) if each.is_learned]
+        levels = np.zeros((len(self.channels), len(self.filtrations), 3))
+        rng = np.random.default_rng(0)
+        for channel in range(len(self.channels)):
+            pools: dict[int, list[Floats]] = {i: [np.empty(0)] for i in learned}
+            for rows in _alike(chosen):
+                stack = Stack([chosen[row][channel] for row in rows], rows)
+                quota = _VALUES_TO_LEARN_FROM * len(rows) // len(chosen)
+                for i, pool in pools.items():
+                    values = stack.filtered(self.filtrations[i]).ravel()
+                    if len(values) > quota:
+                        values = rng.choice(values, quota)
+                    pool.append(values[values < np.inf])
+            for i, pool in pools.items():
+                levels[channel, i] = Levels.of(np.hstack(pool), self.filtrations[i])
+        return levels
+
+    def diagrams(self, samples: list[Sample], first: int) -> Packed:
+        """Give the bars by name and sample. `first` is the first sample's number."""
+        n_columns = len(self.names())
+        parts, places = [], []
+        for rows in _alike(samples):
+            if samples[rows[0]].size == 0:
+                parts.append(Packed.empty(n_columns * len(rows)))
+            else:
+                numbers = [first + row for row in rows]
+                for _, _, stack in self.stacks([samples[r] for r in rows], numbers):
+                    parts += stack_diagrams(stack, self.dimensions)
+            places.append(
+                np.add.outer(np.arange(n_columns) * len(samples), rows).ravel()
+            )
+        packed = Packed.concatenate(parts)
+        return packed if len(places) == 1 else packed.take(np.hstack(places).argsort())
+
+    def critical_cells(
+        self, sample: Sample, diagrams: list[Floats]
+    ) -> Iterator[tuple[int, Cell, Cell]]:
+        """Yield the channel of each bar, and the entries where it is born and dies."""
+        remaining = iter(diagrams)
+        for channel, stride, stack in self.stacks([sample], [0]):
+            for pairs in grid_pairs(stack[0], self.dimensions):
+                for cells in cells_by_row(next(remaining), pairs):
+                    born, dies = (tuple(stride * i for i in cell) for cell in cells)
+                    yield channel, born, dies
+
+    def stacks(
+        self, samples: list[Sample], numbers: list[int]
+    ) -> Iterator[tuple[int, int, Floats]]:
+        """Yield each view of samples of one shape, after its channel and its stride."""
+        for channel in range(len(self.channels)):
+            stack = Stack([sample[channel] for sample in samples], numbers)
+            for i, filtration in enumerate(self.filtrations):
+                learned = () if self.levels is None else self.levels[channel, i]
+                for values in stack.functions(filtration, Levels(*learned)):
+                    for direction in self.directions:
+                        yield channel, filtration.stride, _directed(values, direction)
+
+
+def _alike(samples: list[Sample]) -> Iterator[list[int]]:
+    """Group the samples by shape, no more at a time than fill a stack."""
+    by_shape = defaultdict(list)
+    for row, sample in enumerate(samples):
+        by_shape[sample.shape].append(row)
+    for shape, rows in by_shape.items():
+        step = _ENTRIES_A_STACK // max(math.prod(shape), 1) + 1
+        yield from (rows[start : start + step] for start in range(0, len(rows), step))
+
+
+def _directed(values: Floats, direction: str) -> Floats:
+    if direction == "superlevel":
+        values = 0.0 - values  # without -0.0
+        values[values == -np.inf] = np.inf  # a masked entry stays so
+    return values
