@@ -1,34 +1,32 @@
-"""Tell handwritten 0, 1 and 8 by their loops, and mark the pixels that decide."""
+"""Classify handwritten digits, and mark the pixels that decide."""
 
 import matplotlib.pyplot as plt
-import numpy as np
 from sklearn.datasets import load_digits
-from sklearn.ensemble import RandomForestClassifier
+from sklearn.linear_model import RidgeClassifier
 from sklearn.model_selection import train_test_split
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 from skexterior import CubicalPersistence, TopKProfileVectorizer
 from skexterior.plotting import plot_sources
 
 X, y = load_digits(return_X_y=True)
-chosen = np.isin(y, [0, 1, 8])
-X_train, X_test, y_train, y_test = train_test_split(
-    X[chosen], y[chosen], random_state=0
-)
+X_train, X_test, y_train, y_test = train_test_split(X, y, random_state=0)
 
-# Each row is a flattened image. The ink is bright, so it is a superlevel set.
-forest = RandomForestClassifier(random_state=0)
+# Each row is a flattened image. The bank's ramps let the bars see where the ink lies.
 model = make_pipeline(
-    CubicalPersistence(direction="superlevel", shape=(8, 8)),
-    TopKProfileVectorizer(),
-    forest,
+    CubicalPersistence(filtrations="multiscale", shape=(8, 8)),
+    TopKProfileVectorizer(cuts=3),
+    StandardScaler(),
+    RidgeClassifier(alpha=100),
 )
 print(f"Accuracy: {model.fit(X_train, y_train).score(X_test, y_test):.2f}")
 
-# A loop is born at the faintest pixel of its ink, and dies at the darkest inside it.
+# A feature's term in the score of a class is its coefficient times its value.
 figure, axes = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
 for digit, ax in zip([0, 8], axes, strict=True):
     image = X_test[y_test == digit][0]
-    plot_sources(model, image, forest.feature_importances_, ax=ax)
-    ax.set(title=f"The forest's importances on {digit}", xticks=[], yticks=[])
+    terms = model[-1].coef_[digit] * model[:-1].transform([image])[0]
+    plot_sources(model, image, terms, ax=ax)
+    ax.set(title=f"The pixels that speak for {digit}", xticks=[], yticks=[])
 figure.savefig("plot_images.png", dpi=90)

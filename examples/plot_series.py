@@ -19,10 +19,13 @@ for series, n_peaks in zip(X, y, strict=True):
         series += rng.uniform(0.7, 1.3) * np.exp(-(((time - centre) / 5) ** 2))
 X_train, X_test, y_train, y_test = train_test_split(X, y, random_state=0)
 
-# A 2-D array is one series a row. Superlevel sets give each peak a bar.
+# A 2-D array is one series a row. The bank filters it at every scale, and under
+# superlevel sets each peak of each filtered series is a bar.
 forest = RandomForestClassifier(random_state=0)
 model = make_pipeline(
-    CubicalPersistence(direction="superlevel"), TopKProfileVectorizer(), forest
+    CubicalPersistence(filtrations="multiscale", direction="superlevel"),
+    TopKProfileVectorizer(cuts=3),
+    forest,
 )
 print(f"Accuracy: {model.fit(X_train, y_train).score(X_test, y_test):.2f}")
 

@@ -61,11 +61,9 @@ def mnist(data: Path, part: int) -> Labelled:
     with np.load(data / "images/mnist.npz") as file:
         images, y = file["images"], file["y"]
     rows = np.random.default_rng(0).permutation(len(y))[part * _DIGITS :][:_DIGITS]
-    side = images.shape[1]
-    down, right = np.indices((side, side))
-    heights = np.stack([down, right, side - 1 - down, side - 1 - right])
-    swept = np.where(images[rows, None] > 127, heights, side)
-    return CubicalPersistence(channel_axis=0).fit_transform(swept), y[rows]
+    sweeps = ["height:1,0", "height:0,1", "height:-1,0", "height:0,-1"]
+    front_end = CubicalPersistence(filtrations=sweeps)
+    return front_end.fit_transform(images[rows] > 127), y[rows]
 
 
 def small_digits(data: Path) -> Labelled:

@@ -1,0 +1,40 @@
+"""Our features, and the control that leaves out persistence."""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.pipeline import Pipeline, make_pipeline
+
+from skexterior import CubicalPersistence, TopKProfileVectorizer
+
+OURS, CONTROL, PLAIN = "Multiscale", "Its quantiles", "Values alone"
+
+
+def multiscale() -> Pipeline:
+    front_end = CubicalPersistence(filtrations="multiscale", on_nan="trim")
+    return make_pipeline(front_end, TopKProfileVectorizer(cuts=3))
+
+
+def values_alone(direction: str) -> Pipeline:
+    front_end = CubicalPersistence(direction=direction, on_nan="trim")
+    return make_pipeline(front_end, TopKProfileVectorizer())
+
+
+class Quantiles(TransformerMixin, BaseEstimator):
+    """Eleven quantiles of each function of the bank, read from its private parts."""
+
+    def fit(self, X: np.ndarray, y: Any = None) -> Self:
+        self.front_end_ = multiscale()[0].fit(X)
+        return self
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        views, levels = self.front_end_._views(), np.linspace(0, 1, 11)
+        # A comb serves persistence alone, and would only blur the quantiles.
+        uncombed = [each._replace(has_comb=False) for each in views.filtrations]
+        views = views._replace(filtrations=uncombed)
+        rows = []
+        for sample in self.front_end_._check_and_read(X):
+            functions = (stack for *_, stack in views.stacks([sample], [0]))
+            rows.append(np.hstack([np.quantile(f, levels) for f in functions]))
+        return np.array(rows)
