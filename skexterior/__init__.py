@@ -2,6 +2,7 @@
 
 from . import datasets, io, plotting  # noqa: F401  (not in __all__: `io` would shadow)
 from ._diagrams.array import DiagramArray, DiagramDtype
+from ._diagrams.frame import DiagramFrame, DiagramSeries
 from ._front_ends.cubical import CubicalPersistence
 from ._front_ends.graph import GraphPersistence
 from ._front_ends.point_cloud import PointCloudPersistence
@@ -21,6 +22,8 @@ __all__ = [
     "CubicalPersistence",
     "DiagramArray",
     "DiagramDtype",
+    "DiagramFrame",
+    "DiagramSeries",
     "GraphPersistence",
     "PointCloudPersistence",
     "TopKExteriorVectorizer",

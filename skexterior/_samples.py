@@ -12,8 +12,18 @@ from ._typing import Floats
 
 
 def is_frame(value: Any) -> bool:
-    """Tell a data frame of pandas or polars."""
+    """Tell a data frame of pandas or polars, or a table of pyarrow."""
     return hasattr(type(value), "columns") and hasattr(value, "shape")
+
+
+def column_labels(frame: Any) -> list[Any]:
+    """Label the columns of a frame, less those where pyarrow keeps pandas' index."""
+    if isinstance(frame, pd.DataFrame):
+        return frame.columns.tolist()
+    if not hasattr(frame, "column_names"):
+        return list(frame.columns)
+    index = (frame.schema.pandas_metadata or {}).get("index_columns", [])
+    return [label for label in frame.column_names if label not in index]
 
 
 def is_instance(value: Any, module: str, kind: str) -> bool:
@@ -28,12 +38,15 @@ def is_missing(value: Any) -> bool:
 def list_samples(X: Any, noun: str) -> list[Any]:
     """List the samples of `X` by position. `noun` says in errors what a sample is."""
     if is_frame(X):
-        if X.shape[1] != 1:
+        labels = column_labels(X)
+        if len(labels) != 1:
             raise ValueError(
-                f"X is a DataFrame of {X.shape[1]} columns, but one row must hold one "
+                f"X is a DataFrame of {len(labels)} columns, but one row must hold one "
                 f"{noun}. Select the column, or pass a single {noun} in a list."
             )
-        X = X[X.columns[0]]
+        X = X[labels[0]]
+    if hasattr(X, "to_pylist"):
+        return X.to_pylist()
     if hasattr(X, "to_list"):
         return X.to_list()
     if issparse(X):

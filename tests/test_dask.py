@@ -1,14 +1,21 @@
+import subprocess
+import sys
+import tracemalloc
+
+import dask.dataframe as dd
 import joblib
 import numpy as np
+import pandas as pd
 import pytest
 from dask.distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 from sklearn.model_selection import GridSearchCV
 from sklearn.neighbors import KNeighborsClassifier
-from sklearn.pipeline import Pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 
 from skexterior import (
     CubicalPersistence,
+    DiagramArray,
     GraphPersistence,
     PointCloudPersistence,
     TopKExteriorVectorizer,
@@ -89,3 +96,60 @@ def test_one_job_stays_local_and_is_not_split_for_the_cluster(client):
         assert split_by_cost(np.ones(8), 100, n_jobs=1) == [slice(0, 8)]
         TopKExteriorVectorizer(n_jobs=1).fit_transform([[[[0, 1]], [[0, 2]]]] * 8)
     assert_array_equal(tasks_done(client), before)
+
+
+@pytest.mark.parametrize("n_steps", [1, 2], ids=["diagrams", "features"])
+def test_a_folder_of_smiles_becomes_a_folder_of_results(client, tmp_path, n_steps):
+    smiles = ["C" * n + end for n in range(1, 7) for end in ("O", "c1ccccc1")]
+    table = pd.DataFrame({"smiles": smiles})
+    dd.from_pandas(table, 4).to_parquet(tmp_path / "smiles")
+    steps = GraphPersistence(("hks:1", "heat:1")), TopKExteriorVectorizer(2)
+    model = make_pipeline(*steps[:n_steps]).set_output(transform="pandas")
+    expected = model.fit(table[:5]).transform(table)
+
+    before = tasks_done(client)
+    source = dd.read_parquet(tmp_path / "smiles")
+    results = source.map_partitions(model.transform, meta=expected[:0])
+    results.to_parquet(tmp_path / "results")
+    assert tasks_done(client).sum() >= before.sum() + 4
+    assert dd.read_parquet(tmp_path / "results").compute().equals(expected)
+
+
+def test_dask_infers_what_a_vectorizer_gives_and_shuffles_diagrams(client):
+    frame = PointCloudPersistence().transform(make_orbits(1, 20, random_state=0)[0])
+    vectorizer = TopKExteriorVectorizer().set_output(transform="pandas").fit(frame)
+    features = dd.from_pandas(frame, 2).map_partitions(vectorizer.transform)
+    assert features.compute().equals(vectorizer.transform(frame))
+    frame["key"] = [3, 1, 4, 0, 2]
+    shuffled = dd.from_pandas(frame, 2).set_index("key").compute()
+    assert shuffled["H1"].array.equals(frame.sort_values("key")["H1"].array)
+
+
+def test_a_worker_holds_few_partitions_of_many(client, tmp_path):
+    def diagrams_of(rows):  # of 4 MB
+        column = DiagramArray(np.zeros((len(rows), 250_000, 2)))
+        return pd.DataFrame({"H0": column}, index=rows.index)
+
+    def peak_bytes(n_partitions):
+        source = dd.from_pandas(pd.DataFrame({"n": range(n_partitions)}), n_partitions)
+        diagrams = source.map_partitions(diagrams_of, meta={"H0": "diagram"})
+        client.run(tracemalloc.start)
+        diagrams.to_parquet(tmp_path / str(n_partitions))
+        peaks = client.run(lambda: tracemalloc.get_traced_memory()[1])
+        client.run(tracemalloc.stop)
+        return max(peaks.values())
+
+    peak_bytes(4)  # so that imports are not counted
+    few = peak_bytes(3)
+    assert peak_bytes(30) < 1.5 * few
+
+
+def test_dask_may_be_imported_later_and_is_not_imported_by_us():
+    program = """
+import sys, skexterior
+frame = skexterior.DiagramFrame({"H0": skexterior.DiagramArray([[[0, 1]], []])})
+assert "dask" not in sys.modules
+import dask.dataframe as dd
+assert dd.from_pandas(frame, 2).map_partitions(lambda f: f).compute().equals(frame)
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

@@ -1,5 +1,6 @@
 """A packed column of diagrams, as a pandas extension array."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self
 
@@ -18,10 +19,10 @@ from pandas.api.indexers import check_array_indexer
 
 from .._samples import is_missing
 from .._typing import Flags, Floats
-from .._validation import is_integer, is_sequence
-from .arrow import from_arrow, to_arrow
+from .._validation import is_integer, is_sequence, warn
+from .arrow import from_arrow, read_pairs, to_arrow
 from .cells import Cells, as_cell, is_cell, is_plain_diagram
-from .packed import Packed, offsets_of
+from .packed import Loose, Packed, offsets_of
 
 _PICKLE_FORMAT = 2  # format 1 is a frame of object cells
 _PANDAS_CONTAINERS = (pd.Series, pd.Index, pd.DataFrame)
@@ -55,8 +56,10 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
 
     Parameters
     ----------
-    diagrams : sequence of array-like of shape (n_bars, 2)
-        They are copied. ``frame.astype("diagram")`` does the same for each column.
+    diagrams : sequence of diagrams
+        Each is an (n_bars, 2) array, or one diagram in another form that the
+        vectorizers read. They are copied. ``frame.astype("diagram")`` does the same
+        for each column.
 
     Examples
     --------
@@ -69,24 +72,34 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
     """
 
     _readonly = False
+    _is_monotonic_increasing = _is_monotonic_decreasing = False  # a merge asks
 
     def __init__(self, diagrams: Sequence[Any]) -> None:
         if isinstance(diagrams, DiagramArray):
-            self._cells: Cells = diagrams._cells.copy()
+            self._hold(diagrams._cells.copy())
+        elif pairs := read_pairs(diagrams):
+            self._hold(Cells(*pairs))
         else:
-            self._cells = Cells.of(diagrams)
+            self._hold(Cells.of(diagrams))
+
+    def _hold(self, cells: Cells) -> None:
+        self._cells = cells
+        if len(cells) == 0:
+            _register_with_dask()
 
     @classmethod
     def _wrap(cls, cells: Cells) -> Self:
         array = cls.__new__(cls)
-        array._cells = cells
+        array._hold(cells)
         return array
 
     @classmethod
     def _from_sequence(
-        cls, scalars: Any, *, dtype: Any = None, copy: bool = False
+        cls, scalars: Any, *, dtype: Any = None, copy: bool | None = None
     ) -> Self:
-        return cls(scalars)
+        # pandas gives `copy` for a user's data, and leaves it out where it regroups
+        # cells, as into a row. A write to those must reach the frame.
+        return cls._wrap(Cells.viewing(scalars)) if copy is None else cls(scalars)
 
     @classmethod
     def _from_scalars(cls, scalars: Any, *, dtype: Any = None) -> Self:
@@ -115,6 +128,10 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
         return iter(self._cells.to_list())
 
     def __getitem__(self, key: Any) -> Any:
+        if type(key) is int and 0 <= key < len(self):  # spares a loop the checks
+            return self._cells.get(key)
+        if _adds_an_axis(key):
+            return self._frozen_objects()[key]
         key = self._check_key(key)
         if is_integer(key):
             return self._cells.get(key)
@@ -131,6 +148,9 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
         if self._readonly:
             raise ValueError("Cannot modify read-only array")
         key = self._check_key(key)
+        is_itself = isinstance(value, DiagramArray) and value._cells is self._cells
+        if is_itself and isinstance(key, slice) and key == slice(None):
+            return  # `loc` ends so, which must neither take long nor replace the cells
         rows = [key] if is_integer(key) else np.arange(len(self))[key].tolist()
         if not isinstance(value, ExtensionArray) and (
             is_integer(key) or is_cell(value)
@@ -177,7 +197,7 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
         rows = take(rows, indices, allow_fill=allow_fill, fill_value=-1)
         cells = self._cells
         if rows.min(initial=0) < 0:
-            cells = Cells.concatenate([cells, Cells.of([fill_value])])
+            cells = Cells.concatenate([cells, Cells([as_cell(fill_value)])])
         return self._wrap(cells.take(rows % max(len(cells), 1)))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
@@ -186,6 +206,26 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
                 "Unable to avoid copy while creating an array of diagrams."
             )
         return np.fromiter(self, object, len(self)).astype(dtype or object, copy=False)
+
+    def _frozen_objects(self) -> NDArray[np.object_]:
+        """Give object cells that refuse assignment, which the column would not see."""
+        objects = self.__array__()
+        objects.flags.writeable = False
+        return objects
+
+    def _series(self) -> pd.Series:
+        return pd.Series(self.__array__(), dtype=object, copy=False)
+
+    def _reduce(
+        self, name: str, *, skipna: bool = True, keepdims: bool = False, **kwargs: Any
+    ) -> Any:
+        result = getattr(self._series(), name)(skipna=skipna, **kwargs)
+        return np.fromiter([result], object) if keepdims else result
+
+    def _accumulate(self, name: str, *, skipna: bool = True, **kwargs: Any) -> Any:
+        return getattr(self._series(), name)(skipna=skipna, **kwargs).to_numpy(
+            copy=True
+        )
 
     def astype(self, dtype: Any, copy: bool = True) -> Any:
         if pd.api.types.pandas_dtype(dtype).kind == "U":
@@ -239,16 +279,26 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
 
     def _explode(self) -> tuple[Any, Any]:
         """Give one row a bar, and a NaN for a cell without any."""
-        bars = pd.Series(self.__array__()).explode().to_numpy(copy=True)
-        return bars, np.maximum(self._cells.packed.sizes, 1)
+        bars = self._series().explode().to_numpy(copy=True)
+        return bars, np.maximum(self._cells.diagrams.sizes, 1)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_str_"):  # what the `.str` accessor calls
             return getattr(pd.arrays.NumpyExtensionArray(self.__array__()), name)
+        if not name.startswith("_") and callable(getattr(np.ndarray, name, None)):
+            return getattr(self._frozen_objects(), name)  # as in `.values.reshape`
         raise AttributeError(f"'DiagramArray' object has no attribute {name!r}")
 
     def _formatter(self, boxed: bool = False) -> Callable[[Any], str]:
         return _summary
+
+    def _values_for_json(self) -> NDArray[np.object_]:
+        if np.isinf(self._cells.packed.bars).any():
+            warn(
+                "JSON has no infinity, so the infinite ends of bars are written as"
+                " null. Use to_parquet, which keeps them."
+            )
+        return self.__array__()
 
     def __arrow_array__(self, type: Any = None) -> Any:
         array = to_arrow(self._cells.packed, self._cells.missing)
@@ -268,11 +318,17 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
                 f"These diagrams are stored in format {version}. Upgrade skexterior."
             )
         packed = Packed(np.asarray(bars), offsets_of(sizes.clip(0).astype(np.int64)))
-        self._cells = Cells(packed, np.asarray(sizes < 0))
+        self._hold(Cells(packed, np.asarray(sizes < 0)))
 
 
 DiagramArray._add_arithmetic_ops()  # type: ignore[attr-defined]
 _DTYPE = DiagramDtype()
+
+
+def _adds_an_axis(key: Any) -> bool:
+    if isinstance(key, tuple):
+        return any(map(_adds_an_axis, key))
+    return key is None or getattr(key, "ndim", 1) > 1
 
 
 def _summary(bars: Any) -> str:
@@ -284,14 +340,23 @@ def _summary(bars: Any) -> str:
     return f"[{', '.join(shown)}]"
 
 
-def as_frame(names: list[str], columns: list[Packed], index: Any) -> pd.DataFrame:
-    arrays = (DiagramArray._wrap(Cells(column)) for column in columns)
-    return pd.DataFrame(dict(zip(names, arrays, strict=True)), index=index, copy=False)
+def _register_with_dask() -> None:
+    """Give Dask, if it is in use, the made-up rows on which it tries a computation.
+
+    It has no hook for this, but makes an empty column before it asks for them.
+    """
+    extensions = sys.modules.get("dask.dataframe.extensions")
+    if dispatch := getattr(extensions, "make_array_nonempty", None):
+        dispatch.register(DiagramDtype, lambda _: DiagramArray([[[0, 1]], [[0, 2]]]))
 
 
-def packed_of(column: Any) -> Packed | None:
-    """Give the bars of a packed Series or array, unless it has gaps or is none."""
+def diagrams_of(column: Any) -> Packed | Loose | None:
+    """Give the bars of our column or pyarrow's, unless it has gaps or is neither."""
     array = column.array if isinstance(column, pd.Series) else column
-    if isinstance(array, DiagramArray) and array._cells.is_complete:
-        return array._cells.packed
-    return None
+    if isinstance(array, DiagramArray):
+        cells = array._cells
+    elif pairs := read_pairs(array):
+        cells = Cells(*pairs)
+    else:
+        return None
+    return cells.diagrams if cells.is_complete else None

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._samples import is_instance
 from .._typing import Flags
 from .packed import Packed, offsets_of
 
@@ -13,6 +14,24 @@ def to_arrow(packed: Packed, missing: Flags) -> Any:
 
     pairs = pa.FixedSizeListArray.from_arrays(pa.array(packed.bars.ravel()), 2)
     return pa.LargeListArray.from_arrays(packed.offsets, pairs, mask=pa.array(missing))
+
+
+def read_pairs(column: Any) -> tuple[Packed, Flags] | None:
+    """Do `from_arrow`, or give None for anything but Arrow's lists of pairs."""
+    if not any(is_instance(column, "pyarrow", k) for k in ("Array", "ChunkedArray")):
+        return None
+    import pyarrow as pa
+
+    kind = column.type
+    for _ in range(2):
+        kind = getattr(kind, "value_type", pa.null())
+    try:
+        return from_arrow(column) if pa.types.is_floating(kind) else None
+    except (
+        ValueError,
+        NotImplementedError,
+    ):  # the reader of samples says what is amiss
+        return None
 
 
 def from_arrow(array: Any) -> tuple[Packed, Flags]:

@@ -5,10 +5,11 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from .._samples import each_sample, is_frame, list_samples
+from .._samples import column_labels, each_sample, is_frame, list_samples
 from .._validation import warn
-from .array import packed_of
+from .array import diagrams_of
 from .formats import Diagrams, read_sample
 from .names import UNNAMED, in_order, join, name_of
 from .packed import NO_BARS, Loose, Packed
@@ -34,8 +35,8 @@ def read_batch(X: Any, *, flip: bool) -> Batch:
     """Read the samples of `X`. Packed columns and arrays of floats are not copied."""
     if is_frame(X):
         return _read_frame(X, flip)
-    if (packed := packed_of(X)) is not None:
-        return Batch(len(packed), {UNNAMED: packed})
+    if (diagrams := diagrams_of(X)) is not None:
+        return Batch(len(diagrams), {UNNAMED: diagrams})
     if _has_lost_its_names(X):
         warn(
             "X is a 2-D array of diagrams without names, so its columns are taken for"
@@ -55,21 +56,27 @@ def _has_lost_its_names(X: Any) -> bool:
 
 
 def _read_frame(frame: Any, flip: bool) -> Batch:
-    labels = list(frame.columns)
+    labels = column_labels(frame)
     if len(set(labels)) < len(labels):
         raise ValueError(
             f"X has columns of the same name, {labels!r:.200}. Rename them."
         )
+    if isinstance(frame, pd.DataFrame):  # a Series for each would be most of the cost
+        arrays = frame._iter_column_arrays()  # type: ignore[operator]
+    else:
+        arrays = (frame[label] for label in labels)
     columns: Columns = {}
-    for label in labels:
-        cells, name = frame[label], name_of(label)
-        if (packed := packed_of(cells)) is not None:
-            found: Columns = {name: packed}
+    for label, array in zip(labels, arrays, strict=True):
+        name = name_of(label)
+        if (diagrams := diagrams_of(array)) is not None:
+            found: Columns = {name: diagrams}
         else:
-            found = _read_samples(cells.to_list(), name, flip, stacked=False)
-        if clashes := [name for name in found if name in columns]:
+            samples = list_samples(frame[label], "diagram")
+            found = _read_samples(samples, name, flip, stacked=False)
+        if not columns.keys().isdisjoint(found):
+            clash = next(name for name in found if name in columns)
             raise ValueError(
-                f"Two columns of X give the diagram {clashes[0]!r}. Rename one."
+                f"Two columns of X give the diagram {clash!r}. Rename one."
             )
         columns |= found
     return Batch(

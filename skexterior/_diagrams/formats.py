@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._samples import as_floats, is_frame, located
+from .._samples import as_floats, column_labels, is_frame, located
 from .._typing import Floats
 from .._validation import is_sequence, warn
 from .columns import (
@@ -48,7 +48,7 @@ def read_sample(sample: Any, *, flip: bool = False, stacked: bool = False) -> Di
     slice of a 3-D array, where three columns follow giotto-tda.
     """
     if is_frame(sample):
-        return _read_table(sample, list(sample.columns))
+        return _read_table(sample, column_labels(sample))
     if isinstance(sample, Mapping):
         return _read_mapping(sample)
     if hasattr(sample, "__array__"):

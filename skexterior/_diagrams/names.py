@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 from .._validation import is_integer
@@ -36,6 +37,11 @@ def dimension_of(name: str) -> int | None:
 
 def in_order(names: Iterable[str]) -> list[str]:
     """Keep the given order, but sort names that differ only in their dimension."""
+    return list(_in_order(tuple(names)))
+
+
+@lru_cache(maxsize=16)  # batches repeat their names
+def _in_order(names: tuple[str, ...]) -> list[str]:
     families: dict[str, list[str]] = {}
     for name in names:
         families.setdefault(_DIMENSION.sub("_H", name), []).append(name)

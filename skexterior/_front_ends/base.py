@@ -11,7 +11,7 @@ from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._diagrams.array import as_frame
+from .._diagrams.frame import as_frame
 from .._diagrams.packed import Packed, join_chunks
 from .._estimator import FittedParameters
 from .._parallel import run_tasks, split_by_cost
