@@ -24,7 +24,7 @@ from .arrow import from_arrow, read_pairs, to_arrow
 from .cells import Cells, as_cell, is_cell, is_plain_diagram
 from .packed import Loose, Packed, offsets_of
 
-_PICKLE_FORMAT = 2  # format 1 is a frame of object cells
+_PICKLE_FORMAT = 2  # of a column: 1 is object cells, and 3 changed only the frame
 _PANDAS_CONTAINERS = (pd.Series, pd.Index, pd.DataFrame)
 
 

@@ -37,6 +37,6 @@ def warn_if_chained(references: int, table: Any, way: str) -> None:
         warnings.warn(
             "This chained assignment changes a copy, and not the frame. Assign in one"
             " step, as in frame.loc[row, column] = value.",
-            pd.errors.ChainedAssignmentError,
+            pd.errors.ChainedAssignmentError,  # type: ignore[attr-defined]
             stacklevel=3,
         )

@@ -74,10 +74,10 @@ def _new_series(*args: Any, **kwargs: Any) -> Any:
 
 
 if PANDAS_VERSION < (3, 1):
-    from pandas.core.groupby.ops import BaseGrouper
+    from pandas.core.groupby.ops import BaseGrouper  # type: ignore[attr-defined]
 
     class _Grouper(BaseGrouper):
-        """There, only object cells may be aggregated to an array."""
+        """These versions let only object cells be aggregated to an array."""
 
         def agg_series(self, series: Any, *args: Any, **kwargs: Any) -> Any:
             def call(series: Any, _: None) -> Any:
@@ -114,8 +114,7 @@ class _Diagrams:
 
     @wraps(pd.DataFrame.to_hdf)
     def to_hdf(self, *args: Any, **kwargs: Any) -> None:
-        objects = with_object_cells(self)
-        (pd.Series(objects) if objects.ndim == 1 else objects).to_hdf(*args, **kwargs)
+        with_object_cells(self).to_hdf(*args, **kwargs)
 
 
 class DiagramFrame(_Diagrams, pd.DataFrame):  # type: ignore[misc]
@@ -143,7 +142,7 @@ class DiagramFrame(_Diagrams, pd.DataFrame):  # type: ignore[misc]
 
     def _setitem_frame(self, key: Any, value: Any) -> None:  # as in `frame[gaps] = 0`
         def assign(frame: Any, value: Any) -> None:
-            pd.DataFrame._setitem_frame(frame, key, value)  # type: ignore[operator]
+            pd.DataFrame._setitem_frame(frame, key, value)  # type: ignore[attr-defined]
 
         attempt(assign, self, value, box=False, in_place=True)
 
@@ -184,4 +183,4 @@ def as_frame(names: list[str], columns: list[Packed], index: Any) -> pd.DataFram
     # The constructor would check each column, at several times the cost.
     return DiagramFrame._from_arrays(
         arrays, names, index.view(), verify_integrity=False
-    )  # type: ignore[operator]
+    )  # type: ignore[attr-defined]

@@ -25,7 +25,8 @@ def with_object_cells(table: Any) -> Any:
     """Give a plain frame or series, whose cells view the bars of `table`."""
     if table.ndim == 1:
         return table.astype(object)
-    frame = pd.DataFrame(table).copy(deep=False).__finalize__(table)
+    frame: Any = pd.DataFrame(table).copy(deep=False)
+    frame.__finalize__(table)
     for position, dtype in enumerate(frame.dtypes):
         if isinstance(dtype, DiagramDtype):
             frame.isetitem(position, frame.iloc[:, position].astype(object))
