@@ -1,14 +1,16 @@
 """Frames of diagrams that a release stored must open in every later one.
 
-Format 1 has object cells, and format 2 packed columns. Never rewrite a file.
+Format 1 has object cells, format 2 packed columns, and format 3 those in a
+`DiagramFrame`. Never rewrite a file.
 """
 
+import pickle
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from skexterior import TopKExteriorVectorizer
+from skexterior import DiagramFrame, TopKExteriorVectorizer
 
 FOLDER = Path(__file__).parent
 INF = float("inf")
@@ -20,12 +22,14 @@ INF = float("inf")
         ("frame-1.pickle", "object"),
         ("frame-2.pickle", "diagram"),
         ("frame-2.parquet", "diagram"),
+        ("frame-3.pickle", "diagram"),
     ],
 )
 def test_stored_frame_opens_whole(file, dtype):
     """Each holds the Rips diagrams of a 3 x 4 rectangle, and of one point."""
     read = pd.read_parquet if file.endswith("parquet") else pd.read_pickle
     frame = read(FOLDER / file)
+    assert type(frame) is (DiagramFrame if "3" in file else pd.DataFrame)
     assert list(frame.dtypes) == [dtype] * 2
     assert {c: frame[c].map(lambda bars: bars.tolist()).to_dict() for c in frame} == {
         "H0": {"a": [[0, 3], [0, 3], [0, 4], [0, INF]], "b": [[0, INF]]},
@@ -35,3 +39,9 @@ def test_stored_frame_opens_whole(file, dtype):
         [5, 1],
         [5, 0],
     ]
+
+
+def test_a_pickle_names_nothing_private():
+    frame = pd.read_pickle(FOLDER / "frame-3.pickle")
+    frame.at["b", "H1"] = [[1, 2]]
+    assert b"skexterior._" not in pickle.dumps([frame, frame["H1"], frame.iloc[0]])
