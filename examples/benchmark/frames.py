@@ -48,7 +48,7 @@ def _measure_worker(folder: Path) -> None:
 
     smiles = [f"{'C' * (1 + n % 20)}c1ccc(O)cc1N" for n in range(PARTITION)]
     part = pd.DataFrame({"smiles": smiles})
-    front_end = GraphPersistence(("degree", "hks:1", "heat:1"), n_jobs=1).fit(part)
+    front_end = GraphPersistence(n_jobs=1).fit(part)
     meta = front_end.transform(part[:1])[:0]
 
     def transform(partition: pd.DataFrame) -> pd.DataFrame:
@@ -67,7 +67,7 @@ def _measure_worker(folder: Path) -> None:
             source = dd.read_parquet(folder / f"smiles-{n}")
             source.map_partitions(transform, meta=meta).to_parquet(folder / f"out-{n}")
             peak = np.loadtxt(folder / "resident").max()
-            row(n, figure(n * size / 1e6), figure(peak / 1e6))
+            row(n, figure(n * size / 1e6), round(peak / 1e6))
 
 
 def compare() -> None:

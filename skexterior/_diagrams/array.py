@@ -155,7 +155,8 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
         if not isinstance(value, ExtensionArray) and (
             is_integer(key) or is_cell(value)
         ):
-            cells = [as_cell(value)] * len(rows)
+            cell = as_cell(value)
+            cells = [None if cell is None else cell.copy() for _ in rows]
         else:
             cells = list(map(as_cell, value))
         if len(cells) != len(rows):

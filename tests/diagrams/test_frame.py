@@ -74,6 +74,7 @@ NEEDS_OBJECTS = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:Setting an item of incompatible")  # pandas 2
 @pytest.mark.parametrize("program", KEEPS_THE_DTYPE + NEEDS_OBJECTS)
 def test_acts_as_object_cells_do(frame, program):
     expected = run(program, as_objects(frame))
@@ -184,6 +185,12 @@ def test_chained_assignment_is_warned_of(frame, program):
 )
 def test_gaps_are_filled_with_a_diagram(frame, program):
     assert run(program, frame).array.equals(DiagramArray([NEW]))
+
+
+def test_each_filled_gap_has_bars_of_its_own(frame):
+    filled = frame.reindex([5, 6]).fillna(NEW)
+    filled.at[5, "H0"][:] = 0
+    assert_array_equal(filled.at[6, "H0"], NEW)
 
 
 def test_a_column_of_objects_gets_the_array_itself(frame):
