@@ -181,6 +181,6 @@ def as_frame(names: list[str], columns: list[Packed], index: Any) -> pd.DataFram
     if index is None:
         index = pd.RangeIndex(len(columns[0]) if columns else 0)
     # The constructor would check each column, at several times the cost.
-    return DiagramFrame._from_arrays(
+    return DiagramFrame._from_arrays(  # type: ignore[attr-defined]
         arrays, names, index.view(), verify_integrity=False
-    )  # type: ignore[attr-defined]
+    )
