@@ -13,6 +13,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from skexterior import CubicalPersistence, TopKProfileVectorizer, trace
+from skexterior._front_ends.cubical.filters import Stack
 from skexterior.plotting import plot_sources
 
 from .reference import assert_same, cubical_diagrams, explained, finite_ends
@@ -142,8 +143,8 @@ def test_names():
     bank = names(np.arange(64), "multiscale")
     assert len(set(bank)) == len(bank) == 9 + 4 * 11
     assert {"scale0_order_0_H0", "scale8_order_2_ramp_-1_H0"} < set(bank)
-    assert len(names(np.eye(14), "multiscale")) == 9 + 3 * 6
-    assert len(names(np.ones((7, 7, 7)), "multiscale")) == 7 + 2 * 10
+    assert len(names(np.eye(14), "multiscale")) == 2 * 9 + 3 * 11
+    assert len(names(np.ones((7, 7, 7)), "multiscale")) == 2 * 7 + 2 * 15
 
 
 def test_fit_learns_the_scales_from_the_median_size():
@@ -160,6 +161,18 @@ def test_sides_of_one_change_no_feature(rng):
     settings = {"homology_dimensions": (0, 1)}
     expected = multiscale(**settings).fit_transform(X)
     assert_allclose(multiscale(**settings).fit_transform(X[..., None]), expected)
+
+
+def test_the_gradient_and_the_laplacian(rng):
+    image = rng.random((6, 7))
+    views = CubicalPersistence(filtrations="multiscale").fit([image])._views()
+    names = "scale0.7_gradient", "scale0.7_laplacian", "scale0_negated"
+    stack = Stack([image], [0])
+    found = {f.name: stack.filtered(f)[0] for f in views.filtrations}
+    smooth = blurred(image, 0.7)
+    gradient = np.hypot(slope(smooth, 0), slope(smooth, 1)) / np.sqrt(2)
+    expected = gradient, ndimage.laplace(smooth, mode="nearest") / 8, -image
+    assert_allclose([found[name] for name in names], expected, atol=1e-6)
 
 
 def test_coarse_scales_are_gaussian_smoothing():

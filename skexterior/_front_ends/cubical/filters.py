@@ -61,8 +61,7 @@ class Stack:
         """Yield the filtered stack under each of the filtration's ramps."""
         values = levels.compress(self.filtered(filtration))
         if filtration.has_comb:
-            teeth = np.resize([levels.deviation, -levels.deviation], values.shape[1:])
-            values = values + teeth
+            values = values + levels.deviation * _comb(values.shape[1:])
         for direction in filtration.ramps:
             if direction:
                 yield values + 2 * levels.deviation * _ramp(values.shape[1:], direction)
@@ -72,16 +71,16 @@ class Stack:
     def filtered(self, filtration: Filtration) -> Floats:
         if filtration.kind == "values":
             return self._values
-        if filtration.kind == "linear":
-            smoothed = self._smooth(filtration.scale, filtration.stride)
-            values = _differentiate(smoothed, filtration.orders)
-        elif filtration.kind == "callable":
+        if filtration.kind == "callable":
             values = self._call(filtration)
         elif filtration.kind == "distance":
             values = np.array(list(map(_signed_distance, self._values)))
-        else:
+        elif filtration.kind in ("height", "radial"):
             places = _sweep(self._values.shape[1:], filtration)
             values = np.where(self._values != 0, places, places.max() + 1)
+        else:
+            smoothed = self._smooth(filtration.scale, filtration.stride)
+            values = _derive(smoothed, filtration)
         if self._masked is None:
             return values
         return np.where(_thin(self._masked, filtration.stride), np.inf, values)
@@ -135,10 +134,21 @@ def _gaussian(stack: Floats, scale: float) -> Floats:
     return ndimage.gaussian_filter(stack, sigmas, mode="nearest", truncate=5)
 
 
-def _differentiate(stack: Floats, orders: Sequence[int]) -> Floats:
-    for axis, order in enumerate(orders, 1):
-        for weights in [_CURVATURE] * (order // 2) + [_SLOPE] * (order % 2):
-            stack = ndimage.correlate1d(stack, weights, axis, mode="nearest")
+def _derive(stack: Floats, filtration: Filtration) -> Floats:
+    """Take a filtration's derivatives. Means over the axes keep the bound."""
+    axes = [axis for axis in range(1, stack.ndim) if stack.shape[axis] > 1] or [1]
+    if filtration.kind == "gradient":
+        return np.sqrt(np.mean([_differences(stack, 1, a) ** 2 for a in axes], axis=0))
+    if filtration.kind == "laplacian":
+        return np.mean([_differences(stack, 2, axis) for axis in axes], axis=0)
+    for axis, order in enumerate(filtration.orders, 1):
+        stack = _differences(stack, order, axis)
+    return 0.0 - stack if filtration.kind == "negated" else stack
+
+
+def _differences(stack: Floats, order: int, axis: int) -> Floats:
+    for weights in [_CURVATURE] * (order // 2) + [_SLOPE] * (order % 2):
+        stack = ndimage.correlate1d(stack, weights, axis, mode="nearest")
     return stack
 
 
@@ -153,6 +163,12 @@ def _fill_from_nearest(array: Floats, masked: Flags) -> Floats:
         masked, return_distances=False, return_indices=True
     )
     return array[tuple(nearest)]
+
+
+def _comb(shape: Sequence[int]) -> Floats:
+    """Give teeth from -1 to 1 that alternate along each axis."""
+    teeth = [1.0 - 2 * (i % 2) for i in np.indices(shape, sparse=True) if i.size > 1]
+    return np.asarray(sum(teeth) / max(len(teeth), 1))
 
 
 def _ramp(shape: Sequence[int], direction: Vector) -> Floats:

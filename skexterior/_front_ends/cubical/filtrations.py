@@ -6,11 +6,9 @@ Transforms" (arXiv 2208.02107).
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ..._diagrams.names import join
 from ..._validation import as_entries, name_of_function
@@ -128,36 +126,52 @@ def choose_scales(shape: Sequence[int]) -> list[float]:
 
 def multiscale_bank(shape: Sequence[int], scales: list[float]) -> list[Filtration]:
     """List the filters for arrays of about this shape. Sides of 1 do not count."""
-    is_long = np.greater(shape, 1) if max(shape) > 1 else np.arange(len(shape)) == 0
-    n_long = int(is_long.sum())
+    is_long = [side > 1 for side in shape]
+    is_long[0] |= not any(is_long)
+    members = _series_bank if sum(is_long) == 1 else _image_bank
+    return list(members(is_long, scales))
 
-    def vectors(steps: Sequence[int], most: int) -> list[tuple[int, ...]]:
-        found = product(*(steps if long else [0] for long in is_long))
-        return sorted((v for v in found if _size(v) <= most), key=_size)
 
-    # No ramp, and then one along each axis and, in an image, along each diagonal.
-    ramps = ((), *vectors((1, 0, -1), 2 if n_long == 2 else 1)[1:])
-    bank = []
-    if n_long == 1:
-        for scale in [0.0, *scales]:
-            for orders in vectors(range(5), 4 if scale else 2):
-                member = _member(scale, orders, stride=scale / 2, has_comb=True)
-                bank.append(member._replace(ramps=ramps) if sum(orders) < 3 else member)
-    else:
-        bank.append(_member(0.0, (0,) * len(shape), stride=1, ramps=ramps))
-        for scale, orders in product(scales, vectors(range(3), 2)):
-            bank.append(_member(scale, orders, stride=scale))
-    return bank
+def _series_bank(is_long: list[bool], scales: list[float]) -> Iterator[Filtration]:
+    ramps = (), *_vectors(is_long, (1, 0, -1), most=1)[1:]
+    for scale in [0.0, *scales]:
+        for orders in _vectors(is_long, range(5), most=4 if scale else 2):
+            member = _combed(_member(scale, orders, stride=scale / 2), suffix="")
+            yield member._replace(ramps=ramps) if sum(orders) <= 2 else member
+
+
+def _image_bank(is_long: list[bool], scales: list[float]) -> Iterator[Filtration]:
+    # A volume has too many diagonals for each to get a ramp.
+    ramps = (), *_vectors(is_long, (1, 0, -1), most=2 if sum(is_long) == 2 else 1)[1:]
+    all_orders = _vectors(is_long, range(3), most=2)
+    values = _member(0.0, all_orders[0], stride=1)._replace(ramps=ramps)
+    yield from (values, values._replace(kind="negated", name="scale0_negated"))
+    for scale in scales:
+        smoothed, *derivatives = (_member(scale, o, stride=scale) for o in all_orders)
+        unturned = [smoothed] + [  # these three see no direction
+            smoothed._replace(kind=kind, name=f"scale{scale:g}_{kind}")
+            for kind in ("gradient", "laplacian")
+        ]
+        yield from (*unturned, *(_combed(each, "comb") for each in unturned))
+        yield from derivatives
+
+
+def _vectors(is_long: list[bool], steps: Sequence[int], most: int) -> list[Any]:
+    """List the vectors along the long axes whose steps add up to `most` or less."""
+    found = product(*(steps if long else [0] for long in is_long))
+    return sorted((vector for vector in found if _size(vector) <= most), key=_size)
 
 
 def _size(vector: Sequence[int]) -> int:
     return sum(map(abs, vector))
 
 
-def _member(
-    scale: float, orders: tuple[int, ...], stride: float, **extras: Any
-) -> Filtration:
+def _member(scale: float, orders: tuple[int, ...], stride: float) -> Filtration:
     """Describe one filter of the bank, whose stride is rounded down to a power of 2."""
     name = f"scale{scale:g}_{_spell('order', orders)}"
-    extras |= {"stride": 2 ** int(math.log2(max(stride, 1))), "is_compressed": True}
-    return Filtration("linear", name, scale, orders, **extras)
+    stride = 2 ** int(math.log2(max(stride, 1)))
+    return Filtration("linear", name, scale, orders, stride=stride, is_compressed=True)
+
+
+def _combed(member: Filtration, suffix: str) -> Filtration:
+    return member._replace(name=join(member.name, suffix), has_comb=True)
