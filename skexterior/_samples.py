@@ -66,7 +66,9 @@ def list_samples(X: Any, noun: str) -> list[Any]:
 
 def as_floats(values: Any) -> Floats:
     """Convert real numbers to float64, refusing what the conversion would misread."""
-    if np.ma.is_masked(values):
+    if _holds_rows(values):
+        values = list(map(as_floats, values))
+    elif np.ma.is_masked(values):
         raise ValueError("it has masked values. Remove those rows.")
     try:
         array = np.asarray(values)
@@ -95,6 +97,17 @@ def as_floats(values: Any) -> Floats:
             "offset, or convert them to float yourself."
         )
     return array.astype(np.float64, copy=False)
+
+
+def _holds_rows(values: Any) -> bool:
+    """Tell rows that NumPy would not stack, as from Parquet, or would unmask."""
+    if isinstance(values, list | tuple):
+        return np.ma.MaskedArray in set(map(type, values))
+    dtype = getattr(values, "dtype", None)
+    holds_objects = isinstance(dtype, np.dtype) and dtype.kind == "O"
+    if not holds_objects or values.ndim != 1 or np.ma.is_masked(values):
+        return False
+    return any(isinstance(row, np.ndarray | list | tuple) for row in values)
 
 
 def as_square_floats(values: Any) -> Floats:

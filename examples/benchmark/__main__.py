@@ -11,6 +11,7 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
+import frames
 import front_ends
 import graphs
 import networks
@@ -26,6 +27,7 @@ def main() -> None:
         "speed": speed.compare,
         "scaling": lambda: scaling.sweep(args.out / "scaling.png"),
         "process": process.measure,
+        "frames": frames.compare,
         "front-ends": front_ends.compare,
         "networks": lambda: networks.compare(args.data),
         "graphs": lambda: graphs.compare(args.data, args.graphs),

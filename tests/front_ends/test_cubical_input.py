@@ -177,6 +177,13 @@ def test_samples_read_back_from_parquet(rng, tmp_path, front_end):
         assert front_end.transform(read(tmp_path / "x.parquet")).equals(expected)
 
 
+def test_masked_rows_of_a_cloud_or_a_diagram_are_refused():
+    rows = list(np.ma.masked_equal([[0, 1], [-999, 2]], -999))
+    for estimator in PointCloudPersistence(), TopKProfileVectorizer():
+        with pytest.raises(ValueError, match=r"Sample 0: .*masked"):
+            estimator.fit([rows])
+
+
 def test_sides_of_one_are_not_drawn(ax):
     image = np.arange(12.0).reshape(3, 4, 1) % 7 - (np.arange(12) == 7).reshape(3, 4, 1)
     model = make_pipeline(CubicalPersistence(0), TopKProfileVectorizer(1, cuts=0))

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.sparse import issparse
 
-from ..._samples import as_floats, is_frame, is_instance
+from ..._samples import as_floats, column_labels, is_frame, is_instance
 from ..._validation import is_sequence, warn
 
 
@@ -21,10 +21,10 @@ def rows_of_frame(X: Any) -> Any:
     """Give a frame of numbers as an array, and one of series as rows of channels."""
     if isinstance(X, pd.Series | pd.DataFrame):
         _warn_of_panel(X)
-    if not is_frame(X) or X.shape[1] == 1:
+    if not is_frame(X) or len(column_labels(X)) == 1:
         return X
     if not isinstance(X, pd.DataFrame):
-        X = pd.DataFrame({label: _cells(X[label]) for label in X.columns})
+        X = pd.DataFrame({label: _cells(X[label]) for label in column_labels(X)})
     X = X.infer_objects()
     if not (others := _other_columns(X)):
         return _numbers_of(X)
@@ -78,7 +78,7 @@ def channel_names(sample: Any, channel_axis: int | None) -> list[str] | None:
     if holds_channels(sample):
         labels = sample.keys()
     elif is_frame(sample) and channel_axis in (1, -1):
-        labels = sample.columns
+        labels = column_labels(sample)
     elif isinstance(sample, pd.DataFrame) and channel_axis in (0, -2):
         labels = sample.index
     else:
