@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_TICKS = 24
+MAX_NAMED_NODES = 40
 _MAX_LAID_OUT = 1000  # a layout holds all distances, and goes over them many times
 
 Weights = dict[Any, float]
@@ -44,6 +45,10 @@ class Shades:
     def colour(self, weight: float) -> tuple[float, float, float]:
         red, green, blue, _ = map(float, self.mappable.to_rgba(np.array(weight)))
         return red, green, blue
+
+    def tint(self, weight: float) -> tuple[float, float, float, float]:
+        """Give what looks like `colour` on white, but does not erase what it covers."""
+        return *self.colour(np.sign(weight) * self._largest), self.strength(weight)
 
     def strength(self, weight: float) -> float:
         return abs(weight) / self._largest

@@ -2,23 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._front_ends.point_cloud.metrics import Cloud, check_metric
-from .._front_ends.point_cloud.network import Network, ShortestPaths, within_reach
+from .._front_ends.point_cloud.network import Network, ShortestPaths
 from .._front_ends.point_cloud.reading import point_names
 from .._front_ends.point_cloud.space import Space
 from .._trace import View
 from .._typing import Floats
-from ._common import Shades, Weights, check_layout_size, lay_out, literal
+from ._common import (
+    MAX_NAMED_NODES,
+    Shades,
+    Weights,
+    check_layout_size,
+    lay_out,
+    literal,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MAX_NAMED_NODES = 40
 _MAX_EDGES_A_NODE = 20  # more would hide the critical ones
 
 
@@ -60,53 +67,52 @@ def draw_cloud(ax: "Axes", view: View, marks: Weights, shades: Shades) -> None:
         points = _in_plane(cloud.points)
         ax.set(xlabel="coordinate 0", ylabel="coordinate 1")
     else:
-        check_layout_size(len(cloud), "points")
-        points = lay_out(_layout_distances(cloud, metric == "similarity"))
-        _draw_network(ax, cloud, points, names)
+        points = _draw_network(ax, cloud, names, metric == "similarity")
     place_of = dict(zip(names, points, strict=True))
     ax.scatter(points[:, 0], points[:, 1], s=8, color="0.55", linewidths=0)
     ordered = sorted(marks, key=lambda mark: abs(marks[mark]))  # the heaviest on top
     edges = [mark for mark in ordered if len(mark) == 2]
     lines = LineCollection(
         [[place_of[u], place_of[v]] for u, v in edges],
-        colors=[shades.colour(marks[edge]) for edge in edges],
+        colors=[shades.tint(marks[edge]) for edge in edges],
         linewidths=[0.5 + 3 * shades.strength(marks[edge]) for edge in edges],
     )
     ax.add_collection(lines)
     for mark in (mark for mark in ordered if len(mark) == 1):
         is_place = isinstance(mark, _Place)
         place = _in_plane(np.array(mark))[0] if is_place else place_of[mark[0]]
-        size = 2 + 8 * shades.strength(marks[mark])
-        ax.plot(*place, "s" if is_place else "o", ms=size, c=shades.colour(marks[mark]))
+        size = 3 + 8 * shades.strength(marks[mark])
+        shape = "s" if is_place else "o"
+        ax.plot(*place, shape, ms=size, mew=0, c=shades.tint(marks[mark]))
     ax.set_aspect("equal", adjustable="datalim")
 
 
-def _layout_distances(space: Space, is_similarity: bool) -> Floats:
-    """Give distances between all nodes that are connected."""
-    if len(space) == 0:
-        return np.empty((0, 0))
-    if is_similarity:
-        # Similarities have no scale, so the weakest edge is five times the strongest.
-        edges, values = within_reach(*space.edges_within(np.inf), np.inf)
-        ranks = np.searchsorted(np.sort(values), values)
-        space = Network(len(space), edges, 1 + 4 * ranks / max(len(ranks), 1))
-    return (ShortestPaths(space) if isinstance(space, Network) else space).matrix()
-
-
 def _draw_network(
-    ax: "Axes", space: Space, points: Floats, names: Sequence[Any]
-) -> None:
-    """Draw a network's edges and the names of its nodes, where they are few enough."""
+    ax: "Axes", space: Space, names: Sequence[Any], is_similarity: bool
+) -> Floats:
+    """Give the places of the nodes. Draw edges and names, where they are few enough."""
     from matplotlib.collections import LineCollection
 
-    given = space.network if isinstance(space, ShortestPaths) else space
-    if isinstance(given, Network) and len(given.edges) < _MAX_EDGES_A_NODE * len(given):
-        lines = list(points[given.edges])
+    n = len(space)
+    check_layout_size(n, "points")
+    ax.set(xticks=[], yticks=[])
+    if n == 0:
+        return np.empty((0, 2))
+    network = space.network if isinstance(space, ShortestPaths) else Network.of(space)
+    if is_similarity:
+        # Similarities have no scale, so the weakest edge is five times the strongest.
+        ranks = np.searchsorted(np.sort(network.lengths), network.lengths)
+        space = network = replace(network, lengths=1 + 4 * ranks / max(len(ranks), 1))
+    is_complete = len(network.edges) == n * (n - 1) // 2
+    points = lay_out((space if is_complete else ShortestPaths(network)).matrix())
+    if not is_complete and len(network.edges) < _MAX_EDGES_A_NODE * n:
+        lines = list(points[network.edges])
         ax.add_collection(LineCollection(lines, color="0.85", linewidths=0.5, zorder=0))
-    if not isinstance(names, range) and len(names) <= _MAX_NAMED_NODES:
+    if not isinstance(names, range) and n <= MAX_NAMED_NODES:
         for name, (x, y) in zip(names, points, strict=True):
             ax.text(x, y, literal(name), ha="center", va="bottom", size=8)
-    ax.set(xticks=[], yticks=[])
+        ax.margins(0.08)
+    return points
 
 
 def _in_plane(points: Floats) -> Floats:

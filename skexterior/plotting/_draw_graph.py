@@ -10,12 +10,18 @@ from scipy.sparse.csgraph import shortest_path
 from .._front_ends.graph.sources import as_source
 from .._front_ends.graph.sources.molecule import Molecule
 from .._trace import View
-from ._common import Shades, Weights, check_layout_size, lay_out, literal
+from ._common import (
+    MAX_NAMED_NODES,
+    Shades,
+    Weights,
+    check_layout_size,
+    lay_out,
+    literal,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MAX_NAMED_NODES = 40
 _PIXELS = 900, 650
 
 
@@ -66,7 +72,7 @@ def _draw_nodes(
     edges = np.column_stack([tails, heads])[tails < heads]
     ax.add_collection(LineCollection(list(places[edges]), color="0.6", zorder=1))
     colours = [shades.colour(weights.get(name, 0)) for name in names]
-    is_named = n <= _MAX_NAMED_NODES
+    is_named = n <= MAX_NAMED_NODES
     x, y = places.T
     ax.scatter(x, y, s=300 if is_named else 40, color=colours or None, edgecolors="0.4")
     for node in range(n if is_named else 0):
