@@ -10,10 +10,11 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.colors import to_rgb
 from ripser import ripser
 from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
-from sklearn.neighbors import kneighbors_graph
+from sklearn.neighbors import KNeighborsTransformer, kneighbors_graph
 from sklearn.pipeline import make_pipeline
 
 from skexterior import PointCloudPersistence, TopKExteriorVectorizer
@@ -63,6 +64,8 @@ def forms_of(graph, absent=INF):
         yield sparse.csc_matrix(sparse_of(matrix, np.tril(stored, -1)))
         yield sparse_of(matrix, np.triu(stored, 1))
         yield sparse_of(matrix, np.ones_like(stored))  # with stored infinities
+        yield sparse.csgraph.csgraph_masked_from_dense(matrix, null_value=None)
+        yield np.ma.array(np.nan_to_num(matrix), mask=~np.tril(stored, -1))
 
 
 def flag_diagrams(values, dimensions, threshold, start=0):
@@ -180,6 +183,13 @@ def test_sparse_formats_and_the_zeros_that_pad_them(layout, dtype):
     assert_same(diagrams_of(sample, "precomputed"), expected)
 
 
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+def test_a_masked_todense_equals_its_sparse_matrix():
+    ring = sparse.csr_matrix(nx.to_numpy_array(nx.cycle_graph(6)))
+    found = diagrams_of(np.ma.masked_equal(ring.todense(), 0), "precomputed")
+    assert_same(found, diagrams_of(ring, "precomputed"))
+
+
 def test_repeated_entries_are_not_added_and_input_is_unchanged():
     coo = sparse.coo_array(([2.0, 2, 2 + 1e-9], ([0, 0, 1], [1, 1, 0])))
     csr = sparse.csr_array(([2.0, 2], [1, 1], [0, 2, 2]), shape=(2, 2))
@@ -236,6 +246,8 @@ def edge(weight):
         (sparse.coo_array((2**31, 2**31)), "more than 2,147,483,647 nodes"),
         (sparse.coo_array((2**30, 2**30)), "max_memory"),
         (np.ones((2, 3)), "square"),
+        (np.ma.masked_equal([[0, 1, 2], [1, 0, 3]], 0), "square"),
+        (np.ma.masked_equal([[0, 1], [3, 0]], 0), "conflicting"),
         ([[0, 1], [3, 0]], "not symmetric"),
         ([[0, 1], [np.nan, 0]], "NaN"),
     ],
@@ -265,6 +277,54 @@ def test_what_a_metric_cannot_take(options, sample, message):
         PointCloudPersistence(**options).transform([sample])
 
 
+def test_an_undefined_correlation_is_named_by_its_labels(rng):
+    series = pd.DataFrame(rng.random((9, 3)), columns=list("abc")).assign(c=1)
+    with pytest.raises(ValueError, match=r"\('a', 'c'\) is NaN.*constant series"):
+        diagrams_of(series.corr(), "similarity")
+
+
+def test_repeated_similarities_get_a_warning_as_they_may_be_counts():
+    counts = sparse.coo_array(([1, 1, 1], ([0, 1, 0], [1, 0, 1])))
+    for sample in counts, nx.MultiGraph([(0, 1), (1, 0)]):
+        with pytest.warns(UserWarning, match="Sample 0 repeats.*counts once"):
+            found = diagrams_of(sample, "similarity", 0, weight=None)
+        assert_same(found, [[[-INF, -1], [-INF, INF]]])
+
+
+@pytest.mark.parametrize("metric", METRICS)
+def test_self_loops_get_no_weight_of_one(metric):
+    found = diagrams_of(nx.Graph([(0, 0), (0, 1)]), metric, weight=None)
+    assert_same(found, diagrams_of(edge(1), metric))
+
+
+def test_distances_to_itself_may_be_roots_of_rounded_squares(rng):
+    points = rng.normal(1000, 1, (100, 20))
+    with_self = KNeighborsTransformer(n_neighbors=5).fit_transform(points)
+    assert with_self.diagonal().max() > 1e-5
+    expected = diagrams_of(kneighbors_graph(points, 5, mode="distance"), "precomputed")
+    assert_same(diagrams_of(with_self, "precomputed"), expected, 1e-6)
+
+    chords = np.sqrt(2 - 2 * np.corrcoef(points, dtype=np.float32))
+    assert chords.diagonal().max() > 1e-4
+    expected = diagrams_of(chords * (1 - np.eye(100)), "precomputed")
+    assert_same(diagrams_of(chords, "precomputed"), expected, 0)
+
+
+@pytest.mark.parametrize(("pair", "message"), [((0, 1), "negative"), ((0, 0), "loop")])
+def test_a_large_weight_leaves_the_checks_on(pair, message):
+    graph = nx.Graph([(1, 2, {"weight": 1e9})])
+    graph.add_edge(*pair, weight=-3 if message == "negative" else 3)
+    with pytest.raises(ValueError, match=message):
+        diagrams_of(graph, "precomputed")
+
+
+def test_rounding_about_zero_among_negative_similarities():
+    matrix = np.array([[1, -0.5, 1e-9], [-0.5, 1, -0.3], [-1e-9, -0.3, 1]])
+    for sample in matrix, sparse.csr_array(matrix):
+        found = diagrams_of(sample, "similarity", 0)
+        assert_same(found, [[[-INF, 0], [-INF, 0.3], [-INF, INF]]], 1e-8)
+
+
 def test_large_negative_similarities_may_be_rounded():
     matrix = -1e6 * np.array([[0, 1], [1 + 1e-7, 0]])
     for sample in matrix, sparse.csr_array(matrix):
@@ -278,6 +338,12 @@ def test_zeros_for_absent_edges_get_a_warning_but_copies_do_not(rng, metric):
     with pytest.warns(UserWarning, match="Sample 1 has many zeros.*distances") as found:
         PointCloudPersistence(metric=metric).transform([copies, adjacency, adjacency])
     assert len(found) == 1
+
+
+@pytest.mark.parametrize("graph", [nx.cycle_graph(4), nx.star_graph(5)])
+def test_adjacency_gets_the_warning_where_its_nodes_look_like_copies(graph):
+    with pytest.warns(UserWarning, match="many zeros"):
+        diagrams_of(nx.to_numpy_array(graph), "shortest_path")
 
 
 def test_a_threshold_with_the_wrong_sign_gets_a_warning():
@@ -380,6 +446,31 @@ def test_plot_sources_draws_the_critical_edge_between_its_names(ax, complex, met
     drawn = [set(map(tuple, line)) for line in ax.collections[-1].get_segments()]
     assert {places[node] for node in born_at} in drawn
     assert len(ax.collections[0].get_segments()) == 5
+
+
+@pytest.mark.parametrize("metric", METRICS)
+def test_plot_sources_draws_dense_and_sparse_alike(ax, metric):
+    graph = nx.convert_node_labels_to_integers(named_ring())
+    front_end = PointCloudPersistence(metric=metric)
+    model = make_pipeline(front_end, TopKExteriorVectorizer(1, 1)).fit([graph])
+    for sample in list(forms_of(graph, -INF if metric == "similarity" else INF))[2:4]:
+        plot_sources(model, sample, [1, 1], ax=ax)
+    edges, _, _, sparse_edges, _, _ = ax.collections
+    assert np.allclose(edges.get_segments(), sparse_edges.get_segments())
+
+
+def test_light_marks_show_their_shade_and_do_not_erase_the_points(ax):
+    cloud = [[0, 0], [1, 0], [5, 0], [15, 0]]
+    vectorizer = TopKExteriorVectorizer(4, 1, horizon=99)
+    model = make_pipeline(PointCloudPersistence("rips", 0), vectorizer).fit([cloud])
+    plot_sources(model, cloud, [0, -1, 0.5, 0.01], ax=ax)
+    edges = ax.collections[-1].get_colors()
+    marks = np.vstack([edges, [line.get_color() for line in ax.lines]])
+    on_white = 1 - marks[:, 3:] * (1 - marks[:, :3])
+    is_light = on_white.min(axis=1) > 0.95
+    assert is_light.any()
+    assert marks[is_light, 3].max() < 0.1
+    assert np.allclose(on_white[len(edges) - 1], to_rgb("#3f88d4"), atol=0.01)
 
 
 @pytest.mark.parametrize("metric", METRICS)

@@ -132,7 +132,12 @@ def test_bounds_are_those_of_the_fit(rng):
 
 @pytest.mark.parametrize(
     ("outliers", "bounds"),
-    [([[100, 100]], None), ([[0, -100]] * 40, None), ([[0, 0]], (-100, 100))],
+    [
+        ([[100, 100]], None),
+        ([[0, -100]] * 40, None),
+        ([[0, -100]] * 90, None),
+        ([[0, 0]], (-100, 100)),
+    ],
 )
 def test_a_box_that_swallows_the_bulk_gets_a_warning(rng, outliers, bounds):
     angles = rng.uniform(0, 2 * np.pi, 200)

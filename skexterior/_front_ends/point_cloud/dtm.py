@@ -62,9 +62,9 @@ class DistanceToMeasure(Filtration[Cloud]):
         self._check_grid(width, explained=False)
 
     def doubt(self, cloud: Cloud) -> str:
-        """Compare the grid with the bulk: the middle half of the widest coordinate."""
-        low, high = np.quantile(cloud.points, [0.25, 0.75], axis=0)
-        bulk = (high - low).max()
+        """Compare the grid with the bulk: the half that is nearest to the median."""
+        offsets = np.abs(cloud.points - np.median(cloud.points, axis=0))
+        bulk = 2 * np.median(offsets, axis=0).max()
         box = max(axis[-1] - axis[0] for axis in self.axes(cloud))
         cell = box / (self.resolution - 1)
         if not 0 < bulk < min(_FEW_CELLS * cell, box / _LARGE_BOX):

@@ -41,8 +41,8 @@ class PointCloudPersistence(FrontEnd):
 
     A sample is an (n_points, n_coordinates) array, nested list or DataFrame. Under the
     metrics "precomputed", "shortest_path" and "similarity" it is a square matrix, dense
-    or sparse, or an undirected networkx graph. An entry that a sparse matrix lacks is
-    no edge, while a stored or dense zero is a weight like any other.
+    or sparse, or an undirected networkx graph. An entry that is masked, or that a
+    sparse matrix lacks, is no edge. A stored or dense zero is a weight like any other.
 
     The transformer learns nothing and needs no `fit`. It needs the extra
     ``skexterior[gudhi]``. In `explain`, a cell holds the rows of a simplex's points, a
@@ -66,8 +66,8 @@ class PointCloudPersistence(FrontEnd):
         along the edges. Under "similarity", for "rips" alone, the largest weights enter
         first: an edge at minus its weight, and the nodes at -inf.
     weight : str or None, default="weight"
-        The edge attribute of a networkx graph that holds its weights. None gives every
-        edge the weight 1.
+        The edge attribute of a networkx graph that holds its weights. None gives each
+        of its edges the weight 1. Matrices ignore it.
     threshold : float, default=inf
         Where the filtration ends, in the units of the output. Bars still alive there
         are infinite. Under "similarity", -0.3 keeps the weights of at least 0.3.

@@ -1,6 +1,5 @@
 """Weighted graphs: their edges as they stand, or the distances along them."""
 
-import sys
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ from scipy.sparse import coo_matrix, csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from ..._typing import Floats, Ints
-from .space import Space, least_in_rows
+from .space import Space, is_within, least_in_rows
 
 _BLOCK = 2**18  # lengths of paths held at a time
 
@@ -24,6 +23,10 @@ class Network(Space):
     n_nodes: int
     edges: Ints
     lengths: Floats
+
+    @classmethod
+    def of(cls, space: Space, reach: float = np.inf) -> Self:
+        return cls(len(space), *space.edges_within(reach))
 
     def __len__(self) -> int:
         return self.n_nodes
@@ -130,6 +133,5 @@ def as_sparse(edges: Ints, weights: Floats, n_nodes: int) -> coo_matrix:
 
 
 def within_reach(edges: Ints, lengths: Floats, reach: float) -> tuple[Ints, Floats]:
-    """Keep the edges of a finite length that is at most `reach`."""
-    within = lengths <= min(reach, sys.float_info.max)
+    within = is_within(lengths, reach)
     return (edges, lengths) if within.all() else (edges[within], lengths[within])

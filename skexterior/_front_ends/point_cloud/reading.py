@@ -13,9 +13,9 @@ from scipy.sparse import issparse
 from ..._samples import as_floats, as_square_floats, is_instance
 from ..._typing import Floats
 from .metrics import GIVEN_METRICS, Cloud, Metric
-from .network import Network, ShortestPaths, within_reach
+from .network import Network, ShortestPaths
 from .reading_networks import read_graph, read_sparse
-from .rounding import ROUNDING, exceeds, fault_beyond_rounding
+from .rounding import ROUNDING, exceeds, fault_beyond_rounding, is_loop
 from .space import Matrix, Space
 
 LARGEST_COORDINATE = 1e150  # sums of its square stay finite
@@ -33,13 +33,16 @@ def read_space(sample: Any, metric: Metric, weight: str | None) -> tuple[Space, 
                 " must be dense."
             )
         return _read_cloud(sample, metric)
+    space: Space
     if is_graph:
-        network = read_graph(sample, weight, metric == "similarity")
-    elif issparse(sample):
-        network = read_sparse(sample, metric == "similarity")
+        space, doubt = read_graph(sample, weight, metric == "similarity")
+    elif issparse(sample) or (np.ma.is_masked(sample) and sample.ndim == 2):
+        space, doubt = read_sparse(sample, metric == "similarity")
     else:
-        return _read_matrix(sample, metric)
-    return ShortestPaths(network) if metric == "shortest_path" else network, ""
+        space, doubt = _read_matrix(sample, metric)
+    if metric == "shortest_path":
+        space = ShortestPaths(Network.of(space))
+    return space, doubt
 
 
 def point_names(sample: Any, metric: Metric, n_points: int) -> Sequence[Any]:
@@ -64,7 +67,7 @@ def _read_cloud(sample: Any, metric: Metric) -> tuple[Cloud, str]:
     return Cloud.of(points, metric), doubt if _looks_like_distances(points) else ""
 
 
-def _read_matrix(sample: Any, metric: Metric) -> tuple[Space, str]:
+def _read_matrix(sample: Any, metric: Metric) -> tuple[Matrix, str]:
     entries = _as_table(as_square_floats(sample), metric)
     if entries.shape[0] != entries.shape[1]:
         raise ValueError(
@@ -74,18 +77,14 @@ def _read_matrix(sample: Any, metric: Metric) -> tuple[Space, str]:
     if len(entries) == 0:
         return Matrix(entries), ""
     if metric == "similarity":
-        _check_similarities(entries)
+        _check_similarities(entries, point_names(sample, metric, len(entries)))
         return Matrix(entries, is_similarity=True), ""
     _check_distance_matrix(entries)
-    space: Space = Matrix(entries)
-    if metric == "shortest_path":
-        edges = within_reach(*space.edges_within(np.inf), np.inf)
-        space = ShortestPaths(Network(len(entries), *edges))
     doubt = (
         "has many zeros off its diagonal, which are read as distances of 0. If they"
         " stand for absent edges, pass a sparse matrix, or write inf for them."
     )
-    return space, doubt if _looks_like_adjacency(entries) else ""
+    return Matrix(entries), doubt if _looks_like_adjacency(entries) else ""
 
 
 def _as_table(values: Floats, metric: Metric) -> Floats:
@@ -102,6 +101,9 @@ def _looks_like_adjacency(matrix: Floats) -> bool:
     np.fill_diagonal(is_zero, True)
     if np.count_nonzero(is_zero) - n <= _MANY_ZEROS * n * (n - 1):
         return False
+    # In a star or a square, the nodes that no edge joins look like copies too.
+    if matrix.max() == 1 and (is_zero | (matrix == 1)).all():
+        return True
     first_copies = matrix[is_zero.argmax(axis=1)]
     return not np.allclose(matrix, first_copies, ROUNDING, 0)
 
@@ -162,21 +164,23 @@ def _check_distance_matrix(matrix: Floats) -> None:
 
 
 def _find_fault(matrix: Floats, slack: float) -> str | None:
+    loops = np.diagflat(is_loop(matrix.diagonal(), slack))
     return (
         _first_entry(matrix < -slack, "is negative")
-        or _first_entry(
-            np.diagflat(matrix.diagonal() > slack), "is on the diagonal but not 0"
-        )
+        or _first_entry(loops, "is on the diagonal but not 0")
         or _find_asymmetry(matrix, slack)
     )
 
 
-def _check_similarities(entries: Floats) -> None:
+def _check_similarities(entries: Floats, names: Sequence[Any]) -> None:
     matrix = entries.copy()
     np.fill_diagonal(matrix, 0)
-    if fault := _first_entry(~(matrix < np.inf), "is NaN or inf"):
+    if (faulty := ~(matrix < np.inf)).any():
+        row, column = divmod(int(faulty.argmax()), len(matrix))
         raise ValueError(
-            f"{fault}. Give a finite similarity, or -inf for a pair that never joins."
+            f"entry {(names[row], names[column])!r} is NaN or inf. Give a finite"
+            " similarity, or -inf for a pair that never joins. Among correlations,"
+            " leave out any constant series."
         )
     if fault := fault_beyond_rounding(partial(_find_asymmetry, matrix), matrix):
         raise ValueError(

@@ -1,4 +1,4 @@
-"""Checking one sparse matrix or networkx graph."""
+"""Checking one sparse matrix, masked matrix or networkx graph."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -10,7 +10,7 @@ import numpy as np
 from ..._samples import as_floats
 from ..._typing import Floats, Ints
 from .network import Network
-from .rounding import exceeds, fault_beyond_rounding
+from .rounding import exceeds, fault_beyond_rounding, is_loop
 from .space import as_lengths
 
 _MOST_NODES = 2**31 - 1  # GUDHI numbers them with 32 bits
@@ -26,9 +26,14 @@ _LOOP = (
     "is on the diagonal, a self-loop, but not 0. Remove it, or set metric='similarity'"
     " if large weights mean close nodes."
 )
+_REPEATED = (
+    "repeats an entry or an edge, which counts once. To add the repeats up, call"
+    " matrix.sum_duplicates(), or pass nx.to_scipy_sparse_array(graph)."
+)
 
 
-def read_sparse(matrix: Any, is_similarity: bool) -> Network:
+def read_sparse(matrix: Any, is_similarity: bool) -> tuple[Network, str]:
+    """Read the entries that are stored, or that are not masked."""
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(
             f"it has shape {matrix.shape}, but a network's matrix is square. Give a row"
@@ -38,15 +43,21 @@ def read_sparse(matrix: Any, is_similarity: bool) -> Network:
         raise ValueError(
             f"it has more than {_MOST_NODES:,} nodes. Leave out those without edges."
         )
-    # Any other conversion would add up repeated entries.
-    entries = matrix.tocoo(copy=False)
-    ends, weights = np.array([entries.row, entries.col]), as_floats(entries.data)
+    if np.ma.is_masked(matrix):
+        rows, columns = np.nonzero(~matrix.mask)
+        values = np.asarray(matrix)[rows, columns]
+    else:
+        entries = matrix.tocoo(copy=False)  # any other conversion adds up repeats
+        rows, columns, values = entries.row, entries.col, entries.data
+    ends, weights = np.array([rows, columns]), as_floats(values)
     if getattr(matrix, "blocksize", (1, 1)) != (1, 1):  # zeros pad its blocks
         ends, weights = ends[:, weights != 0], weights[weights != 0]
     return _network(range(matrix.shape[0]), ends, weights, is_similarity)
 
 
-def read_graph(graph: Any, weight: str | None, is_similarity: bool) -> Network:
+def read_graph(
+    graph: Any, weight: str | None, is_similarity: bool
+) -> tuple[Network, str]:
     if graph.is_directed():
         raise ValueError(
             "it is a directed graph, but an edge must have one weight for both"
@@ -56,7 +67,7 @@ def read_graph(graph: Any, weight: str | None, is_similarity: bool) -> Network:
     ends: list[int] = []
     weights = []
     for u, v, attributes in graph.edges(data=True):
-        if is_similarity and u == v:
+        if u == v and (is_similarity or weight is None):
             continue
         value = 1 if weight is None else attributes.get(weight)
         if not isinstance(value, Real | Decimal | np.bool_):
@@ -74,11 +85,12 @@ def read_graph(graph: Any, weight: str | None, is_similarity: bool) -> Network:
 
 def _network(
     names: Sequence[Any], ends: Ints, weights: Floats, is_similarity: bool
-) -> Network:
+) -> tuple[Network, str]:
     """Check entries whose nodes are the two rows of `ends`, and keep each edge once."""
-    low, high = np.minimum(*ends, dtype=np.int64), np.maximum(*ends, dtype=np.int64)
     if is_similarity:
-        low, high, weights = (column[low != high] for column in (low, high, weights))
+        is_pair = ends[0] != ends[1]
+        ends, weights = ends[:, is_pair], weights[is_pair]
+    low, high = np.minimum(*ends, dtype=np.int64), np.maximum(*ends, dtype=np.int64)
     node_bits = len(names).bit_length()
     keys, order = _sort(low << node_bits | high)
     low, high, weights = keys >> node_bits, keys & (2**node_bits - 1), weights[order]
@@ -95,7 +107,7 @@ def _network(
             problems[_INFINITE] = weights == np.inf
         else:
             problems[_NEGATIVE] = weights < -slack
-            problems[_LOOP] = (low == high) & (weights > slack)
+            problems[_LOOP] = (low == high) & is_loop(weights, slack)
         for problem, faulty in problems.items():
             if faulty.any():
                 return describe(int(faulty.argmax()), problem)
@@ -110,7 +122,16 @@ def _network(
     is_edge = (low != high) & (lengths < np.inf)
     is_edge[repeats] = False
     kept = np.flatnonzero(is_edge)
-    return Network(len(names), np.column_stack([low[kept], high[kept]]), lengths[kept])
+    edges = np.column_stack([low[kept], high[kept]])
+    # SciPy and networkx add up repeats, which makes sense for strengths alone.
+    is_doubtful = is_similarity and _has_repeats(ends, node_bits)
+    return Network(len(names), edges, lengths[kept]), _REPEATED if is_doubtful else ""
+
+
+def _has_repeats(ends: Ints, node_bits: int) -> bool:
+    """Tell whether a pair is given twice in the same direction."""
+    keys = np.sort(ends[0].astype(np.int64) << node_bits | ends[1])
+    return bool((keys[1:] == keys[:-1]).any())
 
 
 def _sort(keys: Ints) -> tuple[Ints, Ints]:

@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..gudhi_calls import Pairs, run_gudhi
 from . import rips_memory
 from .filtration import Filtration
 from .metrics import GIVEN_METRICS, Metric
-from .network import Network, as_sparse, within_reach
+from .network import Network, as_sparse
 from .space import Space
 
 _PILOT_POINTS = 100  # enough to show a torus, and quick up to H2
@@ -113,10 +113,7 @@ class Rips(Filtration[Space]):
         if not any(map(len, diagrams)):
             return [Pairs(bars, []) for bars in diagrams]
         edges, lengths = self._edges_that_matter(cloud, diagrams)
-        filled = [
-            d for d, bars in zip(self.dimensions, diagrams, strict=True) if len(bars)
-        ]
-        top = max(filled, default=0)
+        top = max(compress(self.dimensions, map(len, diagrams)))
         edges, steps = _collapse(edges, len(cloud), top)
         needed = rips_memory.expansion_bytes(edges, top + 1)
         self._check_memory(needed, len(cloud), "to be explained, ")
@@ -158,7 +155,7 @@ class _RankedRips(Rips):
     """
 
     def prepare(self, cloud: Space) -> tuple[Floats, Any]:
-        edges, lengths = within_reach(*cloud.edges_within(self.threshold), np.inf)
+        edges, lengths = cloud.edges_within(self.threshold)
         values, ranks = np.unique(lengths, return_inverse=True)
         ranked = Network(len(cloud), edges, ranks.astype(np.float64) + 1)
         if cloud.is_sparse(self.threshold):

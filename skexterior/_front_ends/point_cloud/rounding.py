@@ -17,14 +17,21 @@ def exceeds(first: Floats, second: Floats, slack: float) -> NDArray[np.bool_]:
     return lowered - slack > second
 
 
+def is_loop(diagonal: Floats, slack: float) -> NDArray[np.bool_]:
+    """Tell where a point's distance to itself is more than a rounded 0."""
+    # The root of a rounded square, as in scikit-learn, keeps half of the digits.
+    return diagonal > slack / ROUNDING**0.5
+
+
 def fault_beyond_rounding(
     find_fault: Callable[[float], str | None], values: Floats
 ) -> str | None:
     """Call `find_fault` with the absolute error that `values` are allowed."""
     # Rounding is measured against 1, as in 1 - cosine, or else against the small
     # entries. The largest may be an outlier's, or stand for "never joined".
-    unit = min(values.max(where=values < np.inf, initial=0), 1)
+    known = np.isfinite(values)
+    unit = min(np.abs(values).max(where=known, initial=0), 1)
     fault = find_fault(ROUNDING * unit)
-    if fault and (sizes := np.unique(np.abs(values[np.isfinite(values)]))[1:]).size:
+    if fault and (sizes := np.unique(np.abs(values[known & (values != 0)]))).size:
         fault = find_fault(ROUNDING * max(unit, sizes[(len(sizes) - 1) // 4]))
     return fault

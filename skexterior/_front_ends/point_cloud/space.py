@@ -1,11 +1,13 @@
 """What the Rips filtrations ask of a sample, and the sample that is a dense matrix."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.distance import squareform
 
 from ..._typing import Floats, Ints
@@ -39,7 +41,7 @@ class Space(ABC):
 
     @abstractmethod
     def edges_within(self, reach: float) -> tuple[Ints, Floats]:
-        """Give each pair at most `reach` apart, lower point first, and its distance."""
+        """Give each pair that joins by `reach`, lower point first, and its distance."""
 
     def is_sparse(self, reach: float) -> bool:
         """Tell whether to work from `edges_within(reach)`, and never from `matrix`."""
@@ -106,9 +108,14 @@ def as_lengths(weights: Floats, is_similarity: bool) -> Floats:
     return 0 - weights if is_similarity else np.maximum(weights, 0)  # never -0.0
 
 
+def is_within(distances: Floats, reach: float) -> NDArray[np.bool_]:
+    return distances <= min(reach, sys.float_info.max)  # inf never joins
+
+
 def edges_of_matrix(matrix: Floats, reach: float) -> tuple[Ints, Floats]:
-    within = np.triu(matrix <= reach, 1)
-    return np.argwhere(within), matrix[within]
+    points = np.arange(len(matrix))
+    within = np.flatnonzero(is_within(matrix, reach) & (points[:, None] < points))
+    return np.column_stack(np.divmod(within, len(matrix))), matrix.take(within)
 
 
 def least_in_rows(distances: Floats, k: int) -> Floats:

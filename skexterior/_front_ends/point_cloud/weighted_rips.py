@@ -4,7 +4,6 @@ From H1 on, the points' own times do not matter, so Ripser takes the edges. It w
 start every bar of H0 at 0, so those come from union-find.
 """
 
-import sys
 from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -77,7 +76,7 @@ class SimilarityRips(_WeightedRips):
     def doubt(self, cloud: Space) -> str:
         if not 0 < self.threshold < np.inf:
             return ""
-        if cloud.edges_within(sys.float_info.max)[1].max(initial=0) > 0:
+        if cloud.edges_within(np.inf)[1].max(initial=0) > 0:
             return ""
         return (
             f"has no negative similarity, so threshold={self.threshold:g} cuts nothing."
@@ -123,9 +122,8 @@ class DTMRips(_WeightedRips):
         if not cloud.is_sparse(self.threshold):
             distances = cloud.matrix()
             weights = _root_mean_square(least_in_rows(distances, k))
-            return _EdgeValues(
-                _entry(distances, weights[:, None], weights)
-            ), 2 * weights
+            values = _entry(distances, weights[:, None], weights)
+            return _EdgeValues(values), 2 * weights
         # One neighbour beyond half of this reach keeps a point from entering.
         weights = _root_mean_square(cloud.nearest(k, self.threshold * k**0.5))
         edges, lengths = cloud.edges_within(self.threshold)  # none enters sooner
