@@ -49,6 +49,11 @@ def test_a_cut_sd_record_does_not_take_the_next_ones_label(load):
     assert list(map(Chem.MolToSmiles, data.molecules)) == SMILES[1:]
 
 
+@pytest.mark.parametrize("title", ['{"id": 1}', "<html>", "@<TRIPOS>MOLECULE"])
+def test_an_sd_title_may_look_like_another_format(load, title):
+    assert load(title + SDF).frame.at[0, "name"] == title
+
+
 def test_a_molfile_in_a_field_is_no_record(load):
     block = Chem.MolToMolBlock(Chem.MolFromSmiles("N"))
     data = load(SDF.replace("$$$$", f"> <parent>\nammonia{block}\n$$$$"), target="y")
@@ -99,6 +104,8 @@ def test_sd_records_with_fields_of_their_own(load):
         (["about 5", "1", "7"], 2),
         (["inactive", "10.6", "inactive", "inactive", "4.76"], 2),
         (["None", "10.6", ">30"], 4),
+        (["1", "2", "4", "8", ">8"] * 3, 6),
+        (["1E5", "120", "3500", "n.d."], 5),
     ],
 )
 def test_text_among_measurements_is_an_error(load, cells, line):
@@ -114,6 +121,11 @@ def test_text_among_measurements_is_an_error(load, cells, line):
         ["100", "200", "100", "200", "other"],
         ["None", "mild", "severe"],
         ["aspirin", "caffeine", "5743"],
+        ["3A4", "2E1", "2D6"],
+        ["1ABC", "2E10", "3XYZ"],
+        ["0", "1", "2", ">2"] * 2,
+        ["0", "1 uM", "10 uM"] * 2,
+        ["4.1", "6.1", "none", "none", "none"] * 2,
     ],
 )
 def test_classes_may_look_like_numbers(load, cells):
@@ -157,6 +169,18 @@ def test_users_say_what_is_missing(load):
         load(text, missing=[-999])
 
 
+@pytest.mark.parametrize("missing", ["-999", "-999.0"])
+def test_a_missing_number_is_missing_in_any_spelling(load, missing):
+    parquet = pd.DataFrame({"smiles": SMILES, "y": [1.5, -999, -9990]}).to_parquet()
+    texts = map(
+        with_targets, [["1.5", "-999.000", "-9990"], ["1,5", "-999,0", "-9990"]]
+    )
+    for content in (parquet, *texts):
+        with pytest.warns(UserWarning, match="1 with no target"):
+            data = load(content, target="y", missing=missing)
+        assert data.target.tolist() == [1.5, -9990]
+
+
 @pytest.mark.parametrize(
     "cells",
     [
@@ -187,6 +211,8 @@ def test_codes_are_not_molecules(load, codes, delimiter):
 
 def test_single_atoms_are_molecules_where_that_is_said(load):
     assert load("drug,y\nO,1\nCO,2\n").molecules == ["O", "CO"]
+    assert load("solvent,y\nO,1\nCO,2\n").molecules == ["O", "CO"]
+    assert load("gas,y\n" + "C,1\nCC,2\n" * 3).molecules == ["C", "CC"] * 3
     assert load("kind,y\nB,1\nF,2\n", smiles="kind").molecules == ["B", "F"]
     assert load("mol,y\nB,1\nF,2\n").molecules == load("B\nF\n").molecules == ["B", "F"]
 
@@ -203,6 +229,8 @@ def test_single_atoms_are_molecules_where_that_is_said(load):
         ("Compound", "", ["Compound"]),
         ("Compound,a,,b", ",1,2,3", ["Compound", "a", "", "b"]),
         ("Input,a,,,d", ",1,2,3,4", ["Input", "a", "", "", "d"]),
+        ("0,1", ",1.5", ["0", "1"]),
+        ("0", "", ["0"]),
         ("Compound,0.1,10", ",1,2", ["Compound", "0.1", "10"]),
         ("#Own set v1, 2020", "", ["smiles"]),
         ("#Own set v1, 2020", " x", ["smiles", "name"]),
@@ -288,6 +316,12 @@ def test_parquet_and_excel(load, form, decimal):
 def test_damaged_parquet_and_excel(load, form):
     with pytest.raises(ValueError, match="cannot be opened"):
         load(BINARY[form]()[:-30])
+
+
+def test_bytes_and_lists_in_parquet(load):
+    bits = list(range(2048))
+    data = load(pd.DataFrame({"smiles": [b"CCO"], "bits": [bits]}).to_parquet())
+    assert (data.molecules, data.frame.at[0, "bits"]) == (["CCO"], str(bits))
 
 
 def test_the_sheets_of_a_workbook(load):

@@ -58,7 +58,7 @@ def graphs(draw):
 
 @settings(max_examples=120)
 @given(st.lists(graphs(), min_size=1, max_size=3))
-def test_persistence_equals_gudhi_bit_for_bit(batch):
+def test_persistence_equals_gudhis_on_the_ranks(batch):
     assert_equals_gudhi(batch)
 
 

@@ -97,6 +97,10 @@ def _as_rows(frame: pd.DataFrame, request: Request) -> Rows:
             return str(cell).replace(".", request.decimal or ".")
         if isinstance(cell, datetime):
             return str(cell).removesuffix(" 00:00:00")
+        if isinstance(cell, bytes):  # text, as some programs write it to Parquet
+            cell = cell.decode(errors="backslashreplace")
+        elif isinstance(cell, np.ndarray):  # whose text would leave out the middle
+            cell = cell.tolist()
         return without_invisible(str(cell))
 
     columns = [

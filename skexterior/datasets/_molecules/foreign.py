@@ -13,12 +13,15 @@ _FORMATS = {
     ),
     r'\A\s*(?:\[\s*)?\{\s*"': "JSON. Open it with pd.read_json, and save it as CSV.",
 }
+_MOLFILE = re.compile(r"(?:.*\n){3}(?:[ \d]{2}\d){2}")
 _HEAD = 200_000  # characters
 
 
 def refuse_foreign(text: str, is_sdf: bool) -> None:
+    # The title and the fields of an SD file may hold any other format.
+    if is_sdf and _MOLFILE.match(text):
+        return
     for pattern, explanation in _FORMATS.items():
-        # A field of an SD file may hold any other format.
         find = re.match if is_sdf else re.search
         if find(pattern, text[:_HEAD], re.MULTILINE):
             raise ValueError(f"it seems to be {explanation}")

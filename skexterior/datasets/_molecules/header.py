@@ -120,7 +120,8 @@ def _find_header(
         is_known = any(
             names_compounds(c) or _USUAL_LABEL.fullmatch(fold(c)) for c in row
         )
-        is_header = is_full or (fits and (tops_values or is_known))
+        is_counted = filled == list(map(str, range(len(filled) or 1)))  # by pandas
+        is_header = is_full or (fits and (tops_values or is_known or is_counted))
         return n_names, is_header, min(len(filled), width), not is_marked
 
     best = max(range(first), key=rank, default=None)

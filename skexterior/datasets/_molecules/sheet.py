@@ -14,6 +14,7 @@ TRUTH = {"true": True, "false": False}
 
 # "None" and "Na" are left out, as each may well name a class.
 _MISSING = re.compile(rf"|NA|na|N/A|n/a|<NA>|(?i:nan|null)|{SPREADSHEET_ERROR}")
+_NO_FRACTION = re.compile(r"(?<=\d)(?:\.0*|,00?)$")  # -999.0 is -999, but 1,000 not 1
 _NUMBER = re.compile(NUMBER, re.IGNORECASE)
 
 
@@ -78,7 +79,8 @@ def as_column(cells: Iterable[tuple[int, str]], request: Request) -> Column:
     column = {row: cell.strip() for row, cell in cells}
     distinct = set(column.values())
     if request.missing is not None:
-        missing = distinct.intersection(["", *request.missing])
+        given = {_NO_FRACTION.sub("", text) for text in ("", *request.missing)}
+        missing = {cell for cell in distinct if _NO_FRACTION.sub("", cell) in given}
     else:
         missing = set(filter(_MISSING.fullmatch, distinct))
         if "None" in distinct and _are_values(distinct - missing - {"None"}):

@@ -20,9 +20,12 @@ _SMILES_LABELS = (
     re.compile(r"smi|mol|molecules?|structures?"),
 )
 # Such a column may hold SMILES, but as well names or codes.
-_COMPOUNDS = re.compile(r"(?:compound|cm?pd|drug|ligand|chemical|substance)s?")
+_COMPOUNDS = re.compile(
+    r"(?:compound|cm?pd|drug|ligand|chemical|substance|solvent|solute)s?"
+)
 _CELLS_SAMPLED = 200
 _RING_LABEL = re.compile(r"\[[^\]]*\]|%\(\d+\)|\|.*|(%\d\d|\d)")
+_CATEGORY = re.compile(r"(?!CC)[A-Za-z]{,3}")  # such as CNS
 _BEYOND_A_CODE = re.compile(r"CC|(?=...).*[Cc\[=#(]")  # unlike B, NO or III
 
 
@@ -83,8 +86,8 @@ def holds_molecules(column: Iterable[str]) -> bool:
     """Tell SMILES from codes that are spelled like them, such as B, IC50 or CNS."""
     sample = list(islice(column, _CELLS_SAMPLED))
     sound = [cell for cell in sample if is_smiles(cell) and _closes_its_rings(cell)]
-    are_short = all(len(cell) <= 3 and cell.isalpha() for cell in sound)
-    are_categories = are_short and len(sound) > 2 * len(set(sound))
+    repeat = len(sound) > 2 * len(set(sound))
+    are_categories = repeat and all(map(_CATEGORY.fullmatch, sound))
     is_most = 2 * len(sound) >= len(sample)
     return is_most and not are_categories and any(map(_BEYOND_A_CODE.match, sound))
 

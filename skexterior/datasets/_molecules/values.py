@@ -26,6 +26,7 @@ _QUALIFIED = re.compile(
     r"|-?[\d.,]+\s*(?:[mu\u00b5\u03bcnp]M|%|\u00b1.*)"  # 35 nM
     r"|-?\d{1,3}(?:\s\d{3})+"  # 12 000
 )
+_CODE = re.compile(r"\d+E\d+")  # among text, as the cytochrome 2E1 beside 3A4
 _MAX_CLASSES = 20  # more distinct numbers than this are measurements
 
 
@@ -113,18 +114,14 @@ def _as_target(cells: _Cells) -> NDArray[Any]:
         return values
     numbers, _ = cells.numbers()
     is_text = np.isnan(numbers)
-    is_plain = abs(numbers) < MAX_EXACT
-    words = set(compress(cells.texts, is_text))
-    are_measured = is_plain.any() and any(map(_QUALIFIED.fullmatch, words))
-    if _are_codes(numbers[is_plain]) and not are_measured:
-        values[is_plain] = [str(int(number)) for number in numbers[is_plain]]
+    is_plain = (abs(numbers) < MAX_EXACT) & [not _CODE.fullmatch(t) for t in values]
+    plain = numbers[is_plain]
+    if _are_classes(cells.texts, plain, set(values[is_text])):
+        if _is_whole(plain) and len(set(plain)) <= _MAX_CLASSES:
+            values[is_plain] = [str(int(number)) for number in plain]
         return values
-    if not words:
+    if not is_text.any():
         return numbers
-    n_about = sum(bool(ABOUT_A_NUMBER.match(text)) for text in cells.texts)
-    are_names = len(words) > len(set(numbers[is_plain])) and 2 * n_about < len(values)
-    if are_names and not are_measured:
-        return values
     row = is_text.argmax()
     raise LineError(
         cells.lines[row],
@@ -134,11 +131,17 @@ def _as_target(cells: _Cells) -> NDArray[Any]:
     )
 
 
-def _are_codes(numbers: Floats) -> bool:
-    """Tell the numbers of classes, which are few and whole, and small or repeated."""
+def _are_classes(texts: list[str], numbers: Floats, words: set[str]) -> bool:
+    """Tell whether the numbers among words name classes, or are measurements."""
     distinct = np.unique(numbers)
-    are_small = bool((abs(distinct) <= _MAX_CLASSES).all())
-    repeat = len(numbers) >= 2 * len(distinct)
-    return (
-        _is_whole(distinct) and len(distinct) <= _MAX_CLASSES and (are_small or repeat)
-    )
+    if not len(distinct):
+        return True
+    are_few = len(distinct) <= _MAX_CLASSES
+    repeat = are_few and len(numbers) >= 2 * len(distinct)
+    if any(map(_QUALIFIED.fullmatch, words)):  # only counts such as 0, 1, 2, >2
+        return repeat and _is_whole(distinct) and np.ptp(distinct) < len(distinct)
+    are_small = are_few and max(abs(distinct)) <= _MAX_CLASSES
+    if _is_whole(distinct) and (repeat or are_small):
+        return True
+    n_about = sum(bool(ABOUT_A_NUMBER.match(text)) for text in texts)
+    return 2 * n_about < len(texts) and (repeat or len(words) > len(distinct))
