@@ -91,6 +91,20 @@ def test_sd_records_with_fields_of_their_own(load):
     assert_array_equal(data.frame.iloc[:, 1:], expected)
 
 
+def test_a_nearly_empty_table_past_the_limit_is_sparse(load):
+    block = Chem.MolToMolBlock(Chem.MolFromSmiles("C"))
+    fields = (
+        f"> <f{i}>\n{i if i % 2 else 'x'}\n\n> <y>\n{i or ''}\n" for i in range(400)
+    )
+    text = "".join(f"{block}{each}\n$$$$\n" for each in fields)
+    with pytest.warns(UserWarning, match="1 with no target"):
+        dense, sparse = (load(text, target="y", max_bytes=n) for n in (2e6, len(text)))
+    assert sparse.target.tolist() == list(range(1, 400))
+    assert 10 * sparse.frame.memory_usage().sum() < dense.frame.memory_usage().sum()
+    for label, column in dense.frame.items():
+        assert sparse.frame[label].dropna().to_dict() == column.dropna().to_dict()
+
+
 @pytest.mark.parametrize(
     ("cells", "line"),
     [

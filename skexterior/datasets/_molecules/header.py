@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import compress, zip_longest
 
 from ..._text.numbers import SPREADSHEET_ERROR
 from ..._text.rows import MAX_PREAMBLE, Rows, elect, split_line, usual_width
 from .sheet import fold, is_missing, is_number, is_value
-from .spelling import EXTENSION, count_names, is_smiles, names_compounds
+from .spelling import EXTENSION, SMILES, count_names, is_smiles, names_compounds
 
 _MARKED = re.compile(rf'\s*"?(?!{SPREADSHEET_ERROR})#')
 _COMMENT = re.compile(rf"\s*(?!{SPREADSHEET_ERROR})#(?:\s|$|[^,;\t|]*$)")
@@ -58,7 +59,7 @@ def below_header(rows: Rows, names: Sequence[str]) -> Rows:
     """Give the rows of data, without title and comments, under any header."""
     head = [list(map(str.strip, row)) for row in rows.cells[:MAX_PREAMBLE]]
     columns = list(zip_longest(*head, fillvalue=""))
-    lengths = [sum(map(len, filter(is_smiles, column))) for column in columns]
+    lengths = [sum(map(len, filter(SMILES.fullmatch, column))) for column in columns]
     smiles = lengths.index(max(lengths))
     first = next((i for i, c in enumerate(columns[smiles]) if is_smiles(c)), len(head))
     if count_names(head[0], names) > 1:  # a header, though a name spells a molecule
@@ -73,7 +74,7 @@ def below_header(rows: Rows, names: Sequence[str]) -> Rows:
         )
 
     def is_data(i: int, row: list[str]) -> bool:
-        if not (row and _MARKED.match(row[0])):
+        if not (row and "#" in row[0] and _MARKED.match(row[0])):
             return True
         # A name may start with #, but no SMILES does.
         fits = i >= first and len(row) == width
@@ -100,7 +101,20 @@ def _find_header(
     """Pick among the rows above the first molecule. The others are a title, or data."""
     body = head[first:] or head[1:] or head
     width = usual_width(body)
-    holds_values = list(map(_holds_values, zip_longest(*body, fillvalue="")))
+    columns = list(zip_longest(*body, fillvalue=""))
+
+    @cache
+    def holds_values(i: int) -> bool:
+        return sum(map(is_value, columns[i])) > sum(map(_is_word, columns[i]))
+
+    def has_labels(row: list[str]) -> bool:
+        """Tell usual names, pandas' 0, 1, ... or a word above numbers."""
+        filled = list(filter(None, row))
+        return (
+            any(names_compounds(c) or _USUAL_LABEL.fullmatch(fold(c)) for c in row)
+            or filled == list(map(str, range(len(filled) or 1)))
+            or any(_is_word(c) and holds_values(i) for i, c in enumerate(row))
+        )
 
     def rank(i: int) -> tuple[int, bool, int, bool]:
         row, filled = head[i], list(filter(None, head[i]))
@@ -114,22 +128,13 @@ def _find_header(
         # In a .smi file, a row of other words is a bad molecule and its name.
         is_table = delimiter != " " and (delimiter != "\t" or width > 2)
         is_full = is_table and is_text and len(filled) >= max(width - 1, 2)
-        tops_values = any(map(_is_word, compress(row, holds_values)))
         is_short = len(row) < width and not is_marked and delimiter != " "
         fits = len(row) == width or (is_short and len(filled) > 1)
-        is_known = any(
-            names_compounds(c) or _USUAL_LABEL.fullmatch(fold(c)) for c in row
-        )
-        is_counted = filled == list(map(str, range(len(filled) or 1)))  # by pandas
-        is_header = is_full or (fits and (tops_values or is_known or is_counted))
+        is_header = is_full or (fits and has_labels(row))
         return n_names, is_header, min(len(filled), width), not is_marked
 
     best = max(range(first), key=rank, default=None)
     return best if best is not None and any(rank(best)[:2]) else None
-
-
-def _holds_values(column: Sequence[str]) -> bool:
-    return sum(map(is_value, column)) > sum(map(_is_word, column))
 
 
 def _is_word(cell: str) -> bool:

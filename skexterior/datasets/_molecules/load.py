@@ -74,7 +74,8 @@ def load_molecules(
     encoding : str, default=None
         Needed only for text that is not Unicode. A byte-order mark overrides it.
     max_bytes : float, default=500_000_000
-        The largest size allowed, of the file and of its unpacked contents.
+        The largest size allowed, of the file and of its unpacked contents. A nearly
+        empty `frame` that would be larger gets sparse columns.
 
     Returns
     -------
@@ -119,7 +120,7 @@ def load_molecules(
         source = _find_columns(*_read(path.read_bytes(), encoding, request), request)
         molecules, left_out = _sift(source, on_invalid, keep_hydrogens)
         frame = as_frame(
-            source.sheet, list(molecules), source.smiles, source.target, decimal
+            source.sheet, list(molecules), source.smiles, source.target, request
         )
     except ValueError as error:
         raise located(error, str(path)) from None

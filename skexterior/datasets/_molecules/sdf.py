@@ -17,6 +17,7 @@ _COUNTS = re.compile(r"[ \d]{2}\d[ \d]{2}\d[ \d]*V[23]000 *")
 _END_OF_MOLFILE = re.compile(r"^M  END *$", re.MULTILINE)
 _END_OF_RECORD = re.compile(r"^\$\$\$\$.*\n?", re.MULTILINE)
 _FIELD_NAME = re.compile(r">(?:\s[^<\n]*)?<.+>")  # unlike the value >10
+_START_OF_FIELD = re.compile(rf"\n(?<!\n\n)(?={_FIELD_NAME.pattern})")
 _FIELD = re.compile(
     rf"^>[^<\n]*<(.+)>.*\n((?:(?!{_FIELD_NAME.pattern})[ \t]*\S.*\n)*)", re.MULTILINE
 )
@@ -57,32 +58,33 @@ def split_records(text: str) -> Iterator[Record]:
 
 def _starts(lines: list[str], first: int) -> list[int]:
     """Find the molfiles by their counts, as joined files may lack $$$$ between them."""
-    starts, n_ends, previous = [0], 0, None
-    n_molfiles = 1
+    starts = [0]
+    n_open = 1  # the molfiles that lack their "M  END" so far
+    previous = None  # the last line of counts or "M  END"
     for i, line in enumerate(lines):
-        is_clear = True
         if line.startswith("M  END"):
-            n_ends += 1
-            is_clear, previous = n_ends <= n_molfiles, i
-        elif "000" in line and _COUNTS.fullmatch(line):
-            start = max(i - _HEADER_LINES, 0)
+            n_open -= 1
+            is_clear = n_open >= 0
+        elif "V" in line and _COUNTS.fullmatch(line):
+            start, is_clear = max(i - _HEADER_LINES, 0), True
             if previous is None:
                 starts[0] = 0 if "".join(lines[:start]).strip() else start
             else:
-                n_molfiles += 1
+                n_open += 1
                 header = lines[start:i]
                 is_clear = start > previous and not any(map(_FIELD_NAME.match, header))
-                if not _FIELD_NAME.match(
-                    lines[start - 1]
-                ):  # else it is a field's value
+                is_in_field = _FIELD_NAME.match(lines[start - 1])
+                if not is_in_field:
                     starts.append(start)
-            previous = i
+        else:
+            continue
         if not is_clear:
             raise LineError(
                 first + i,
                 "this belongs to a second molecule in one record. Put a line $$$$ above"
                 " the three lines of its header.",
             )
+        previous = i
     return starts
 
 
@@ -91,14 +93,18 @@ def read_fields(records: list[Record], request: Request) -> Sheet:
     for row, record in enumerate(records):
         for label, value in ({"name": record.title} | record.fields()).items():
             columns[label][row] = value
-    check_size(len(records) * len(columns), request.max_bytes, "as a full table, it")
-    return Sheet(
+    sheet = Sheet(
         list(columns),
-        columns=[as_column(column.items(), request) for column in columns.values()],
+        columns=[as_column(each, each.values(), request) for each in columns.values()],
         lines=[record.line for record in records],
         row_numbers=list(range(len(records))),
         delimiter="",
     )
+    if not sheet.is_sparse(request.max_bytes):
+        check_size(
+            len(records) * len(columns), request.max_bytes, "as a full table, it"
+        )
+    return sheet
 
 
 def check_target(sheet: Sheet, target: int) -> None:
@@ -114,7 +120,7 @@ def check_target(sheet: Sheet, target: int) -> None:
 def parse_record(record: Record, keep_hydrogens: bool) -> Any:
     supplier = import_optional("rdkit.Chem", "chem", "Reading SDF").SDMolSupplier()
     # Without a blank line between two fields, RDKit takes them for one.
-    text = _FIELD.sub(lambda field: field[0] + "\n", record.text)
+    text = _START_OF_FIELD.sub("\n\n", record.text)
     with import_optional("rdkit.rdBase", "chem", "Reading SDF").BlockLogs():
         supplier.SetData(text + "$$$$\n", removeHs=not keep_hydrogens)
         molecule = next(supplier, None)

@@ -42,6 +42,11 @@ class Sheet(NamedTuple):
     row_numbers: list[int]
     delimiter: str
 
+    def is_sparse(self, max_bytes: float) -> bool:
+        """Tell a table that is nearly empty, and too large as floats."""
+        n_cells = len(self.lines) * len(self.columns)
+        return 8 * n_cells > max_bytes and n_cells > 100 * sum(map(len, self.columns))
+
     def find(self, argument: str, name: str) -> int:
         """Give the position of the column that an argument names, in any case."""
         found = [i for i, label in enumerate(self.labels) if label == name] or [
@@ -65,6 +70,10 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(plain_signs(cell)))
 
 
+def are_numbers(cells: Collection[str]) -> bool:
+    return all(map(_NUMBER.fullmatch, cells)) or all(map(is_number, cells))
+
+
 def is_value(cell: str) -> bool:
     """Tell a measurement, exact or not, or a truth value."""
     return bool(ABOUT_A_NUMBER.match(cell)) or cell.lower() in TRUTH or is_number(cell)
@@ -74,9 +83,9 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
 
 
-def as_column(cells: Iterable[tuple[int, str]], request: Request) -> Column:
-    """Trim the cells, given with their rows, and leave out the missing ones."""
-    column = {row: cell.strip() for row, cell in cells}
+def as_column(rows: Iterable[int], cells: Iterable[str], request: Request) -> Column:
+    """Trim the cells of some rows, and leave out the missing ones."""
+    column = dict(zip(rows, map(str.strip, cells), strict=True))
     distinct = set(column.values())
     if request.missing is not None:
         given = {_NO_FRACTION.sub("", text) for text in ("", *request.missing)}

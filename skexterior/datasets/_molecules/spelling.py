@@ -10,7 +10,7 @@ from .sheet import Sheet, fold
 # The spelling of SMILES, valid or not, perhaps with ChemAxon's extension after it.
 _ATOM = r"\[\d*[A-Za-z*#][^\[\]\s]*\]|Br|Cl|[BCNOPSFIbcnops*]"
 EXTENSION = re.compile(r" \|[^|\s]+\|")
-_SMILES = re.compile(
+SMILES = re.compile(
     rf"(?:{_ATOM})(?:{_ATOM}|[-=#$:~/\\().%\d<>])*+(?:{EXTENSION.pattern})?"
 )
 # From the surest name to the least sure.
@@ -74,7 +74,7 @@ def made_up_label(position: int) -> str:
 
 
 def is_smiles(cell: str) -> bool:
-    return bool(_SMILES.fullmatch(cell.strip()))
+    return bool(SMILES.fullmatch(cell.strip()))
 
 
 def holds_smiles(column: Iterable[str]) -> bool:

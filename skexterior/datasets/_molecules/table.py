@@ -43,7 +43,8 @@ def as_sheet(rows: Rows, request: Request) -> Sheet:
         lines=list(compress(rows.lines, is_filled)),
     )
     cells, labels = as_columns(_padded(rows, request.max_bytes))
-    columns = [as_column(enumerate(column), request) for column in cells]
+    places = list(range(len(rows.cells)))
+    columns = [as_column(places, column, request) for column in cells]
     if not labels:
         columns = columns if columns[-1] else columns[:-1] or columns
         labels = _made_up_labels(columns)

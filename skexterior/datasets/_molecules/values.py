@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.arrays import SparseArray
 
 from ..._text.decoding import LineError
 from ..._text.numbers import (
@@ -18,7 +19,7 @@ from ..._text.numbers import (
     plain_signs,
 )
 from ..._typing import Flags, Floats
-from .sheet import ABOUT_A_NUMBER, TRUTH, Sheet, is_number
+from .sheet import ABOUT_A_NUMBER, TRUTH, Request, Sheet, are_numbers
 
 # What is surely a measurement, but no plain number.
 _QUALIFIED = re.compile(
@@ -27,6 +28,7 @@ _QUALIFIED = re.compile(
     r"|-?\d{1,3}(?:\s\d{3})+"  # 12 000
 )
 _CODE = re.compile(r"\d+E\d+")  # among text, as the cytochrome 2E1 beside 3A4
+_FROM_INDICES = getattr(SparseArray, "from_indices", None)  # older pandas lacks it
 _MAX_CLASSES = 20  # more distinct numbers than this are measurements
 
 
@@ -52,35 +54,52 @@ class _Cells(NamedTuple):
 
 def as_frame(
     sheet: Sheet,
-    rows: Sequence[int],
+    rows: list[int],
     smiles: int | None,
     target: int | None,
-    decimal: str | None,
+    request: Request,
 ) -> pd.DataFrame:
     """Convert the `rows` of a sheet."""
     place_of = {row: place for place, row in enumerate(rows)}
-    columns = {}
+    lines = [sheet.lines[row] for row in rows]
+    is_sparse = sheet.is_sparse(request.max_bytes)
+    columns: dict[int, Any] = {}
     for i, column in enumerate(sheet.columns):
-        filled = [row for row in column if row in place_of]
-        texts = [column[row] for row in filled]
-        cells = _Cells(
-            texts, [sheet.lines[r] for r in filled], sheet.delimiter, decimal
-        )
+        if len(column) == len(sheet.lines):
+            places: Sequence[int] = range(len(rows))
+            texts, at = list(map(column.__getitem__, rows)), lines
+        else:
+            places = [place_of[row] for row in column if row in place_of]
+            texts, at = [column[rows[p]] for p in places], [lines[p] for p in places]
+        cells = _Cells(texts, at, sheet.delimiter, request.decimal)
+        has_gaps = len(places) < len(rows)
         if i == smiles:
             values = _as_text(cells)
         elif i == target:
             values = _as_target(cells)
         else:
-            values = _as_values(cells, has_gaps=len(filled) < len(rows))
-        if len(filled) < len(rows):
-            whole = np.full(len(rows), None if values.dtype == object else np.nan)
-            whole[[place_of[row] for row in filled]] = values
-            values = whole
-        columns[i] = values
+            values = _as_values(cells, has_gaps)
+        columns[i] = (
+            _spread(values, places, len(rows), is_sparse) if has_gaps else values
+        )
     index = pd.Index([sheet.row_numbers[row] for row in rows], name="row")
     frame = pd.DataFrame(columns, index=index)
     frame.columns = pd.Index(sheet.labels)
     return frame
+
+
+def _spread(
+    values: NDArray[Any], places: Sequence[int], n_rows: int, is_sparse: bool
+) -> Any:
+    """Put the values in their places, in a column that is otherwise missing."""
+    is_text = values.dtype == object
+    if is_sparse and _FROM_INDICES:
+        return _FROM_INDICES(
+            values if is_text else values.astype(float), places, n_rows
+        )
+    column = np.full(n_rows, None if is_text else np.nan)
+    column[places] = values
+    return SparseArray(column) if is_sparse else column
 
 
 def _as_text(cells: _Cells) -> NDArray[Any]:
@@ -96,7 +115,7 @@ def _as_values(cells: _Cells, has_gaps: bool = False) -> NDArray[Any]:
     distinct = set(cells.texts)
     if not has_gaps and all(text.lower() in TRUTH for text in distinct):
         return np.array([TRUTH[text.lower()] for text in cells.texts])
-    if not all(map(is_number, distinct)):
+    if not are_numbers(distinct):
         return _as_text(cells)
     try:
         numbers, rounded = cells.numbers()
@@ -139,7 +158,9 @@ def _are_classes(texts: list[str], numbers: Floats, words: set[str]) -> bool:
     are_few = len(distinct) <= _MAX_CLASSES
     repeat = are_few and len(numbers) >= 2 * len(distinct)
     if any(map(_QUALIFIED.fullmatch, words)):  # only counts such as 0, 1, 2, >2
-        return repeat and _is_whole(distinct) and np.ptp(distinct) < len(distinct)
+        return (
+            repeat and _is_whole(distinct) and float(np.ptp(distinct)) < len(distinct)
+        )
     are_small = are_few and max(abs(distinct)) <= _MAX_CLASSES
     if _is_whole(distinct) and (repeat or are_small):
         return True
