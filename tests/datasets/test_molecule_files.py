@@ -98,7 +98,7 @@ def test_a_nearly_empty_table_past_the_limit_is_sparse(load):
     )
     text = "".join(f"{block}{each}\n$$$$\n" for each in fields)
     with pytest.warns(UserWarning, match="1 with no target"):
-        dense, sparse = (load(text, target="y", max_bytes=n) for n in (2e6, len(text)))
+        dense, sparse = (load(text, target="y", max_bytes=n) for n in (2e5, len(text)))
     assert sparse.target.tolist() == list(range(1, 400))
     assert 10 * sparse.frame.memory_usage().sum() < dense.frame.memory_usage().sum()
     for label, column in dense.frame.items():

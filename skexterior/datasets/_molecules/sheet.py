@@ -43,9 +43,9 @@ class Sheet(NamedTuple):
     delimiter: str
 
     def is_sparse(self, max_bytes: float) -> bool:
-        """Tell a table that is nearly empty, and too large as floats."""
+        """Tell a table that is nearly empty, and too large to be held in full."""
         n_cells = len(self.lines) * len(self.columns)
-        return 8 * n_cells > max_bytes and n_cells > 100 * sum(map(len, self.columns))
+        return n_cells > max_bytes and n_cells > 100 * sum(map(len, self.columns))
 
     def find(self, argument: str, name: str) -> int:
         """Give the position of the column that an argument names, in any case."""
