@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def draw_grid(ax: "Axes", view: View, weights: Weights, shades: Shades) -> None:
     """Draw each channel of a series; an image's channels and a volume are averaged."""
     layout = view.front_end._as_fitted()._layout()  # type: ignore[attr-defined]
-    (array,), axis = layout.read_all([view.sample], None), layout.axis_of(view.sample)
+    (array,), axis = layout.read_all([view.sample]), layout.axis_of(view.sample)
     # Sides of 1 are left out, so that (h, w, 1) is an image and (n, 1) a series.
     long_axes = [i for i, side in enumerate(array.shape[1:]) if side != 1] or [0]
     sides = [array.shape[i + 1] for i in long_axes]

@@ -42,6 +42,13 @@ def _is_strip(shape: tuple[int, ...]) -> bool:
     return min(shape) <= 32 and max(shape) >= 5 * max(min(shape), 2)
 
 
+def warn_of_other_names(own: list[str], wanted: list[str]) -> None:
+    warn(
+        f"The channels {own!r:.100} are taken by position for {wanted!r:.100}, those of"
+        " the first sample at fit. Give all samples the same names, or pass arrays."
+    )
+
+
 def warn_of_empty_columns(arrays: list[NDArray[Any]], asked: Sequence[int]) -> None:
     n_axes = max((array.ndim - 1 for array in arrays if array.size), default=None)
     if n_axes is not None and max(asked) >= n_axes:

@@ -1,15 +1,15 @@
 """Persistence diagrams of series, images and volumes."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
 from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 
+from ..._diagrams.packed import Packed
 from ..._samples import each_sample
 from ..._typing import Floats
 from ..._validation import (
@@ -22,8 +22,13 @@ from ..._validation import (
 from ..base import Cell, FrontEnd, Solver
 from .containers import is_real_array, rows_of_frame
 from .doubts import warn_of_channels, warn_of_empty_columns
-from .filtrations import choose_scales, multiscale_bank, parse_filtrations
-from .reading import Layout, Samples, check_shape, index_of, match_channels
+from .filtrations import (
+    choose_scales,
+    multiscale_bank,
+    parse_filtrations,
+    typical_shape,
+)
+from .reading import Layout, Samples, check_shape
 from .views import Views
 
 _Function = str | Callable[[Floats], Any]
@@ -104,7 +109,7 @@ class CubicalPersistence(FrontEnd):
     _prefer = "threads"  # the kernels, SciPy and GUDHI release the GIL
 
     # Before a fit, and after that of an earlier release:
-    _typical_shape: tuple[int, ...] | None = None
+    _typical_shape: tuple[int, ...] = ()
     _levels: Floats | None = None
 
     def __init__(
@@ -130,6 +135,10 @@ class CubicalPersistence(FrontEnd):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        lacking = {"channel_names_": None, "scales_": []}  # in an earlier release's fit
+        super().__setstate__(lacking | state if "n_axes_" in state else state)
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.two_d_array = True
@@ -145,8 +154,17 @@ class CubicalPersistence(FrontEnd):
     def _check_parameters(self) -> None:
         check_choice("direction", self.direction, ("sublevel", "superlevel", "both"))
         check_real("max_memory", self.max_memory, 1, finite=False)
-        self._dimensions()
+        self._asked_dimensions()
         self._layout()
+
+    def _has_learned(self) -> bool:
+        """False while `fit` reads, and where `transform` needs no fit."""
+        return hasattr(self, "n_axes_")
+
+    def _asked_dimensions(self) -> tuple[int, ...]:
+        if self.homology_dimensions is None:
+            return ()
+        return check_integers("homology_dimensions", self.homology_dimensions, 0)
 
     def _layout(self) -> Layout:
         axis = self.channel_axis
@@ -157,13 +175,7 @@ class CubicalPersistence(FrontEnd):
             axis,
             check_choice("on_nan", self.on_nan, ("raise", "trim", "mask")),
             parse_filtrations(self.filtrations),
-            self._check_size,
         )
-
-    def _dimensions(self) -> tuple[int, ...]:
-        if self.homology_dimensions is None:
-            return tuple(range(getattr(self, "n_axes_", [0])[-1]))
-        return check_integers("homology_dimensions", self.homology_dimensions, 0)
 
     def _views(self) -> Views:
         filtrations = []
@@ -172,21 +184,36 @@ class CubicalPersistence(FrontEnd):
                 filtrations += multiscale_bank(self._typical_shape, self.scales_)
             else:
                 filtrations.append(each)
-        channels = [f"channel{c}" for c in range(getattr(self, "n_channels_", 1))]
-        if self.channel_axis is None and len(channels) == 1:
-            channels = [""]
+        channels, dimensions = [""], self._asked_dimensions()
+        if self._has_learned():
+            dimensions = dimensions or tuple(range(self.n_axes_[-1]))
+            if self.channel_axis is not None or self.n_channels_ > 1:
+                channels = [f"channel{c}" for c in range(self.n_channels_)]
         directions = {self.direction: ""}
         if self.direction == "both":
             directions = {name: name for name in ("sublevel", "superlevel")}
-        return Views(
-            channels, directions, filtrations, self._dimensions(), self._levels
-        )
+        return Views(channels, directions, filtrations, dimensions, self._levels)
 
-    def _check_size(self, shape: tuple[int, ...], *, explained: bool = False) -> None:
+    def _check_shape(
+        self, views: Views, shape: tuple[int, ...], *, explained: bool = False
+    ) -> None:
+        """Refuse a sample, channels first, that is too large or unlike those at fit."""
+        if 0 in shape:
+            return
+        if self._has_learned() and len(shape) - 1 not in self.n_axes_:
+            raise ValueError(
+                f"it is {len(shape) - 1}-D, but fit saw {self.n_axes_[-1]}-D arrays."
+                " Pass a single image in a list, [image], or fit again."
+            )
+        if self._has_learned() and shape[0] != self.n_channels_:
+            raise ValueError(
+                f"it has {shape[0]} channels, but the first sample at fit had"
+                f" {self.n_channels_}. Give all samples the same channels."
+            )
         check_memory(
-            self._views().bytes_needed(shape, explained=explained),
+            views.bytes_needed(shape, explained=explained),
             self.max_memory,
-            f"{'to be explained, ' * explained}its {np.prod(shape):,} values",
+            f"{'to be explained, ' * explained}its {math.prod(shape):,} values",
             "Crop or downsample it, take fewer channels or filtrations",
         )
 
@@ -201,51 +228,35 @@ class CubicalPersistence(FrontEnd):
 
     def _read(self, samples: list[Any]) -> Samples:
         layout = self._layout()
-        arrays = layout.read_all(samples, getattr(self, "channel_names_", None))
-        if hasattr(self, "n_axes_"):
-            each_sample(self._check_as_at_fit, arrays)
+        names = self.channel_names_ if self._has_learned() else None
+        check = cache(partial(self._check_shape, self._views()))
+        arrays = layout.read_all(samples, names, check)
         if samples and layout.axis_of(samples[0]) is None:
-            asked = () if self.homology_dimensions is None else self._dimensions()
+            asked = self._asked_dimensions()
             warn_of_channels(arrays, asked, is_folded=self.shape is not None)
         return arrays
 
     def _learn(self, samples: Samples) -> None:
-        shapes = [array.shape for array in samples if array.size] or [(1, 1)]
-        self.n_axes_ = sorted({len(shape) - 1 for shape in shapes})
-        self.n_channels_ = shapes[0][0]
+        shapes = [array.shape for array in samples]
+        filled = [shape for shape in shapes if 0 not in shape] or [(1, 1)]
+        self.n_axes_ = sorted({len(shape) - 1 for shape in filled})
+        self.n_channels_ = filled[0][0]
         self.channel_names_ = samples.channel_names
         self.scales_: list[float] = []
-        if any(each.kind == "multiscale" for each in self._views().filtrations):
-            self.n_axes_ = [len(shapes[0]) - 1]  # one bank cannot serve several
-            alike = [shape[1:] for shape in shapes if len(shape) == len(shapes[0])]
-            self._typical_shape = tuple(
-                np.ceil(np.median(alike, 0)).astype(int).tolist()
-            )
+        if any(each.kind == "multiscale" for each in self._layout().filtrations):
+            self._typical_shape = typical_shape([shape[1:] for shape in filled])
             self.scales_ = choose_scales(self._typical_shape)
-            check_size = cache(self._check_size)
-            each_sample(lambda array: array.size and check_size(array.shape), samples)
-        if len(set(shapes)) > 1:
-            each_sample(self._check_as_at_fit, samples)
-        if any(each.is_learned for each in self._views().filtrations):
-            self._levels = self._views().learn_levels(samples)
-
-    def _check_as_at_fit(self, array: NDArray[Any]) -> None:
-        if array.size and array.ndim - 1 not in self.n_axes_:
-            raise ValueError(
-                f"it is {array.ndim - 1}-D, but fit saw {self.n_axes_[-1]}-D arrays."
-                " Pass a single image in a list, [image], or fit again."
-            )
-        if array.size and len(array) != self.n_channels_:
-            raise ValueError(
-                f"it has {len(array)} channels, but the first sample at fit had"
-                f" {self.n_channels_}. Give all samples the same channels."
-            )
+        views = self._views()
+        # Only now are the channels and the size of the bank known.
+        each_sample(cache(partial(self._check_shape, views)), shapes)
+        if any(each.is_learned for each in views.filtrations):
+            self._levels = views.learn_levels(samples)
 
     def _inspect(self, samples: Samples) -> None:
-        if not hasattr(self, "n_channels_") and max(map(len, samples)) > 1:
+        if not self._has_learned() and max(map(len, samples)) > 1:
             raise NotFittedError("X has several channels. Call fit before transform.")
-        if self.homology_dimensions is not None:
-            warn_of_empty_columns(samples, self._dimensions())
+        if asked := self._asked_dimensions():
+            warn_of_empty_columns(samples, asked)
 
     def _diagram_names(self) -> list[str]:
         return self._views().names()
@@ -256,27 +267,12 @@ class CubicalPersistence(FrontEnd):
     def _shares_of_task(self, samples: Samples) -> Floats:
         return self._views().shares_of_task(samples, self.max_memory)
 
-    def _bars_and_cells(self, sample: Any, batch: Samples) -> Any:
-        if batch[0].size:
-            each_sample(partial(self._check_size, explained=True), [batch[0].shape])
-        return super()._bars_and_cells(sample, batch)
-
-    def _critical_cells(
-        self, sample: Any, converted: NDArray[Any], diagrams: list[Floats]
-    ) -> Iterator[tuple[Cell, Cell]]:
-        if converted.size == 0:
-            return
-        layout, places = self._layout(), self._places_of_channels(sample)
-        axis = layout.axis_of(sample)
-        for channel, born, dies in self._views().critical_cells(converted, diagrams):
-            place = places[channel]
-            yield index_of(born, place, axis), index_of(dies, place, axis)
-
-    def _places_of_channels(self, sample: Any) -> list[int]:
-        own, fitted = (
-            self._layout().names_of(sample),
-            getattr(self, "channel_names_", None),
-        )
-        if own and fitted and set(own) == set(fitted):
-            return match_channels(own, fitted)
-        return list(range(getattr(self, "n_channels_", 1)))
+    def _bars_and_cells(
+        self, sample: Any, batch: Samples
+    ) -> tuple[Packed, Iterator[tuple[Cell, Cell]]]:
+        views, (array,) = self._views(), batch
+        each_sample(partial(self._check_shape, views, explained=True), [array.shape])
+        found = views.diagrams(batch, 0)
+        index = self._layout().indexer(sample, batch.channel_names)
+        cells = views.critical_cells(array, found.diagrams())
+        return found, ((index(c, born), index(c, dies)) for c, born, dies in cells)

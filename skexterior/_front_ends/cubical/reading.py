@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._samples import as_floats, each_sample
-from ..._validation import is_integer, is_sequence, warn
+from ..._validation import is_integer, is_sequence
 from ..base import Cell
 from .containers import as_array, channel_names, holds_channels
+from .doubts import warn_of_other_names
 from .filters import LARGEST_VALUE
 from .filtrations import VALUES, Filtration
 
@@ -39,17 +40,24 @@ def check_shape(shape: Any) -> tuple[int, ...] | None:
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """How to read samples. `check_size` may refuse one before its values are seen."""
+    """How to read samples."""
 
     shape: tuple[int, ...] | None
     channel_axis: int | None
     on_nan: str
     filtrations: list[Filtration]
-    check_size: Callable[[tuple[int, ...]], None]
 
-    def read_all(self, samples: list[Any], names: list[str] | None) -> Samples:
-        """Read samples, putting named channels in the order of `names` or the first."""
-        found, checked = Samples(), set()
+    def read_all(
+        self,
+        samples: list[Any],
+        names: list[str] | None = None,
+        check_shape: Callable[[tuple[int, ...]], None] = lambda shape: None,
+    ) -> Samples:
+        """Read samples, putting named channels in the order of `names` or the first.
+
+        `check_shape` may refuse a sample before its values are seen.
+        """
+        found = Samples()
 
         def read(sample: Any) -> NDArray[Any]:
             array = as_array(sample, self.channel_axis)
@@ -58,19 +66,22 @@ class Layout:
             if self.shape is not None:
                 array = _reshape(array, self.shape)
             axis = self.axis_of(sample)
-            if (shape := _channels_first(array, axis).shape) not in checked:
-                self.check_size(shape)
-                checked.add(shape)
+            channels = _channels_first(array, axis)
+            check_shape(channels.shape)
             if self.on_nan != "raise" and np.isnan(array).any():
                 array = _trim(array, axis) if self.on_nan == "trim" else _mask(array)
                 if array.size == 0:
                     return np.empty((0, 0))
-            channels = _channels_first(array, axis)
-            self._check_values(array, len(shape) - 1)
-            if (own := self.names_of(sample)) is None:
+                channels = _channels_first(array, axis)
+            self._check_values(array, channels.ndim - 1)
+            if (own := self._names_of(sample)) is None:
                 return channels
             found.channel_names = found.channel_names or names or own
-            return channels[match_channels(own, found.channel_names)]
+            if places := _match_channels(own, found.channel_names):
+                return channels if own == found.channel_names else channels[places]
+            if len(own) == len(found.channel_names):  # another number is an error later
+                warn_of_other_names(own, found.channel_names)
+            return channels
 
         found += each_sample(read, samples)
         return found
@@ -92,7 +103,24 @@ class Layout:
             return 0
         return self.channel_axis
 
-    def names_of(self, sample: Any) -> list[str] | None:
+    def indexer(
+        self, sample: Any, names: list[str] | None
+    ) -> Callable[[int, Cell], Cell]:
+        """Give the way back from an entry of a channel, as read, to the sample's."""
+        axis, places = (
+            self.axis_of(sample),
+            _match_channels(self._names_of(sample), names),
+        )
+
+        def index(channel: int, entry: Cell) -> Cell:
+            if axis is None or not entry:
+                return entry
+            at = axis % (len(entry) + 1)
+            return (*entry[:at], places[channel] if places else channel, *entry[at:])
+
+        return index
+
+    def _names_of(self, sample: Any) -> list[str] | None:
         return None if self.shape else channel_names(sample, self.channel_axis)
 
     def _check_values(self, array: NDArray[Any], n_axes: int) -> None:
@@ -111,26 +139,12 @@ class Layout:
             _check_binary(array)
 
 
-def match_channels(own: list[str], wanted: list[str]) -> list[int]:
-    """Give the place of each of the wanted channels among a sample's own."""
-    if set(own) == set(wanted):
-        places = {name: place for place, name in enumerate(own)}
-        return [places[name] for name in wanted]
-    if len(own) == len(wanted):  # another number is an error later
-        warn(
-            f"The channels {own!r:.100} are taken by position for {wanted!r:.100},"
-            " those of the first sample at fit. Give all samples the same names, or"
-            " pass arrays."
-        )
-    return list(range(len(own)))
-
-
-def index_of(entry: Cell, channel: int, channel_axis: int | None) -> Cell:
-    """Give a channel's entry as an index into the sample."""
-    if channel_axis is None or not entry:
-        return entry
-    axis = channel_axis % (len(entry) + 1)
-    return (*entry[:axis], channel, *entry[axis:])
+def _match_channels(own: list[str] | None, wanted: list[str] | None) -> list[int]:
+    """Give the place of each wanted channel among a sample's own, if all have one."""
+    if not own or not wanted or set(own) != set(wanted):
+        return []
+    places = {name: place for place, name in enumerate(own)}
+    return [places[name] for name in wanted]
 
 
 def _channels_first(array: NDArray[Any], axis: int | None) -> NDArray[Any]:

@@ -124,6 +124,8 @@ class Views(NamedTuple):
         self, sample: Sample, diagrams: list[Floats]
     ) -> Iterator[tuple[int, Cell, Cell]]:
         """Yield the channel of each bar, and the entries where it is born and dies."""
+        if sample.size == 0:
+            return
         remaining = iter(diagrams)
         for channel, stride, stack in self.stacks([sample], [0]):
             for pairs in grid_pairs(stack[0], self.dimensions):
