@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -27,13 +28,18 @@ def grid_bytes(shape: Sequence[int], *, explained: bool = False) -> int:
     return needed
 
 
-def stack_diagrams(stack: Floats, dimensions: Sequence[int]) -> list[Packed]:
-    """Give a column for each dimension, of the grids along the first axis."""
-    if sum(side > 1 for side in stack.shape[1:]) > 1:
-        columns = zip(*grid_diagrams(stack, dimensions), strict=True)
+def is_series(shape: Sequence[int]) -> bool:
+    return len(shape) - shape.count(1) <= 1
+
+
+def stack_diagrams(stacks: Sequence[Floats], dimensions: Sequence[int]) -> list[Packed]:
+    """Give a column for each dimension. The stacks all hold series, or none does."""
+    if not is_series(stacks[0].shape[1:]):
+        columns = zip(*grid_diagrams(chain(*stacks), dimensions), strict=True)
         return [with_length(Packed.of(column)) for column in columns]
-    components = Packed(*series_diagrams(stack.reshape(len(stack), -1)))
-    return [Packed.empty(len(stack)) if d else components for d in dimensions]
+    parts = [Packed(*series_diagrams(s.reshape(len(s), -1))) for s in stacks]
+    components = Packed.concatenate(parts) if len(parts) > 1 else parts[0]
+    return [Packed.empty(len(components)) if d else components for d in dimensions]
 
 
 def grid_diagrams(
@@ -68,7 +74,7 @@ def grid_pairs(grid: Floats, dimensions: Sequence[int]) -> list[Pairs]:
     ranks = np.empty(grid.size)
     ranks[order] = np.arange(grid.size)
     found = []
-    for column in stack_diagrams(ranks.reshape(1, *grid.shape), dimensions):
+    for column in stack_diagrams([ranks.reshape(1, *grid.shape)], dimensions):
         diagram = column.bars
         pixels = order[np.minimum(diagram, grid.size - 1).astype(np.int64)]
         bars = np.where(diagram < np.inf, grid.flat[pixels], np.inf)

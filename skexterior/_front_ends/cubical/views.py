@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..._diagrams.names import join, name_of
 from ..._diagrams.packed import Packed
 from ..._typing import Floats
 from ..base import Cell
-from ..grids import grid_bytes, grid_pairs, stack_diagrams
+from ..grids import grid_bytes, grid_pairs, is_series, stack_diagrams
 from ..gudhi_calls import cells_by_row
 from .filters import Levels, Stack
 from .filtrations import VALUES, Filtration
@@ -105,20 +105,30 @@ class Views(NamedTuple):
 
     def diagrams(self, samples: list[Sample], first: int) -> Packed:
         """Give the bars by name and sample. `first` is the first sample's number."""
-        n_columns = len(self.names())
-        parts, places = [], []
+        column_starts = np.arange(len(self.names())) * len(samples)
+        # Stacks of all shapes are solved together, as each call has a fixed cost.
+        by_kind = defaultdict(list)
         for rows in _alike(samples):
-            if samples[rows[0]].size == 0:
-                parts.append(Packed.empty(n_columns * len(rows)))
-            else:
-                numbers = [first + row for row in rows]
-                for _, _, stack in self.stacks([samples[r] for r in rows], numbers):
-                    parts += stack_diagrams(stack, self.dimensions)
-            places.append(
-                np.add.outer(np.arange(n_columns) * len(samples), rows).ravel()
-            )
+            sample = samples[rows[0]]
+            by_kind[sample.size == 0, is_series(sample.shape[1:])].append(rows)
+        parts, places = [], []
+        for (is_empty, _), groups in by_kind.items():
+            all_rows = list(chain(*groups))
+            places.append(np.add.outer(column_starts, all_rows).ravel())
+            if is_empty:
+                parts.append(Packed.empty(len(places[-1])))
+                continue
+            by_shape = [
+                self.stacks([samples[r] for r in rows], [first + r for r in rows])
+                for rows in groups
+            ]
+            for view in zip(*by_shape, strict=True):
+                parts += stack_diagrams(
+                    [stack for _, _, stack in view], self.dimensions
+                )
         packed = Packed.concatenate(parts)
-        return packed if len(places) == 1 else packed.take(np.hstack(places).argsort())
+        order = np.hstack(places).argsort()
+        return packed if (np.diff(order) == 1).all() else packed.take(order)
 
     def critical_cells(
         self, sample: Sample, diagrams: list[Floats]
