@@ -61,7 +61,7 @@ def _containers(sample: Any, step: Any) -> Iterator[tuple[str, Callable[[Any], A
         if hasattr(step, "feature_names_in_") and not isinstance(step, FrontEnd):
             yield in_a_frame
             return  # in any other, the step would go by position
-        is_cell = sample.shape == (1, 1)
+        is_cell = sample.shape in ((1,), (1, 1))
         yield from (in_a_frame, in_a_list) if is_cell else (in_a_list, in_a_frame)
     elif isinstance(sample, np.ndarray) and not isinstance(sample, np.matrix):
         yield "an array", lambda array: array[None].copy()  # a step may work in place

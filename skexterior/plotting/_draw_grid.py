@@ -1,9 +1,10 @@
 """A series or an image with its critical entries."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._trace import View
 from ._common import Shades, Weights
@@ -12,10 +13,19 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def draw_grid(ax: "Axes", view: View, weights: Weights, shades: Shades) -> None:
-    """Draw each channel of a series; an image's channels and a volume are averaged."""
+def read_grid(view: View) -> tuple[NDArray[Any], int | None]:
+    """Give the array that a view's cells index, and the axis of its channels."""
     layout = view.front_end._as_fitted()._layout()  # type: ignore[attr-defined]
     (array,), axis = layout.read_all([view.sample]), layout.axis_of(view.sample)
+    if axis is None or array.size == 0:
+        return array.reshape(array.shape[1:]), None
+    return np.moveaxis(array, 0, axis), axis
+
+
+def draw_grid(ax: "Axes", view: View, weights: Weights, shades: Shades) -> None:
+    """Draw each channel of a series; an image's channels and a volume are averaged."""
+    array, axis = read_grid(view)
+    array = array[None] if axis is None else np.moveaxis(array, axis, 0)
     # Sides of 1 are left out, so that (h, w, 1) is an image and (n, 1) a series.
     long_axes = [i for i, side in enumerate(array.shape[1:]) if side != 1] or [0]
     sides = [array.shape[i + 1] for i in long_axes]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
 import joblib
+import numpy as np
 
 from .._front_ends.cubical import CubicalPersistence
 from .._front_ends.graph import GraphPersistence
@@ -12,7 +13,7 @@ from .._validation import check_integer
 from ._common import Shades, Weights, axes_or_new
 from ._draw_cloud import cloud_marks, draw_cloud
 from ._draw_graph import draw_graph
-from ._draw_grid import draw_grid
+from ._draw_grid import draw_grid, read_grid
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,7 +49,8 @@ def plot_sources(
         Columns that mix features, as those of `PCA` do, cannot be followed.
     front_end : int, default=None
         The one front end of a union to show, counted from 0. None shows them all,
-        which needs them to be of one class and to see the same sample.
+        which needs them to be of one class and to see the same sample, in the
+        same `shape`.
     ax : matplotlib Axes, default=None
         Where to draw. None makes a new figure.
 
@@ -87,19 +89,22 @@ def _select(
 ) -> list[tuple[View, Weights]]:
     if front_end is not None:
         return [views[check_integer("front_end", front_end, 0, len(views) - 1)]]
-    first = views[0][0]
-    for view, _ in views:
-        is_alike = type(view.front_end) is type(first.front_end)
-        if not is_alike or not _is_same(view.sample, first.sample):
-            raise ValueError(
-                f"The {len(views)} front ends see different things, which need a"
-                " picture each. Choose one with front_end=0, 1, ..."
-            )
+    if not all(_see_the_same(view, views[0][0]) for view, _ in views[1:]):
+        raise ValueError(
+            f"The {len(views)} front ends see different things, which need a picture"
+            " each. Choose one with front_end=0, 1, ..."
+        )
     return views
 
 
-def _is_same(sample: Any, other: Any) -> bool:
-    """Each branch of a union takes its own view of a row of an array or a frame."""
-    if sample is other:
+def _see_the_same(view: View, other: View) -> bool:
+    """Tell whether the cells of two views number the same things."""
+    if type(view.front_end) is not type(other.front_end):
+        return False
+    if isinstance(view.front_end, CubicalPersistence):  # each may fold it differently
+        return np.array_equal(read_grid(view)[0], read_grid(other)[0])
+    if view.sample is other.sample:
         return True
-    return hasattr(sample, "__array__") and joblib.hash(sample) == joblib.hash(other)
+    # Each branch of a union takes its own view of a row of an array or a frame.
+    is_array = hasattr(view.sample, "__array__")
+    return is_array and joblib.hash(view.sample) == joblib.hash(other.sample)
