@@ -46,7 +46,7 @@ def list_samples(X: Any, noun: str) -> list[Any]:
             )
         X = X[labels[0]]
     if hasattr(X, "to_pylist"):
-        return X.to_pylist()
+        return _list_arrow(X)
     if hasattr(X, "to_list"):
         return X.to_list()
     if issparse(X):
@@ -62,6 +62,16 @@ def list_samples(X: Any, noun: str) -> list[Any]:
             f"Pass a single {noun} in a list: [{noun.split()[-1]}]."
         )
     return list(X)
+
+
+def _list_arrow(column: Any) -> list[Any]:
+    """List a column of pyarrow, folding the tensors that it gives flat."""
+    cells = column.to_pylist()
+    kind: Any = getattr(column, "type", None)
+    if not is_instance(kind, "pyarrow", "FixedShapeTensorType"):
+        return cells
+    axes = kind.permutation or range(len(kind.shape))
+    return [cell and np.reshape(cell, kind.shape).transpose(axes) for cell in cells]
 
 
 def as_floats(values: Any) -> Floats:

@@ -1,7 +1,9 @@
 """Series and images in the objects and files of other libraries."""
 
 import io
+import pickle
 from contextlib import nullcontext
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from PIL import Image
 from sklearn.exceptions import NotFittedError
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import make_pipeline, make_union
 
 from skexterior import (
     CubicalPersistence,
@@ -190,3 +192,133 @@ def test_sides_of_one_are_not_drawn(ax):
     plot_sources(model.fit([image]), image, [1], ax=ax)
     assert_array_equal(ax.images[0].get_array(), image[..., 0])
     assert ax.collections[0].get_offsets().tolist() == [[3, 1]]
+
+
+def test_the_signed_bands_of_a_lab_image():
+    bands = np.array([[[200, -5, 0], [200, 3, 0], [200, -20, 0]]])
+    image = Image.frombytes("LAB", (3, 1), bands.astype(np.uint8).tobytes())
+    found = diagrams([image], 0, channel_axis=-1).iloc[0]
+    assert_same(found, [[[200, INF]], [[-5, 3], [-20, INF]], [[0, INF]]])
+
+
+@pytest.mark.parametrize(("mode", "axis"), [("L", -1), ("L", 0), ("RGB", 0)])
+def test_the_rows_of_an_image_as_channels_get_a_warning(mode, axis):
+    image = Image.fromarray(RING).convert(mode)
+    expected = diagrams([np.asarray(image)], channel_axis=axis)
+    with pytest.warns(UserWarning, match="rows or columns of an image"):
+        assert diagrams([image], channel_axis=axis).equals(expected)
+
+
+@pytest.mark.parametrize("shape", [(3, 50), (3, 16, 16)])
+def test_a_channel_axis_counted_in_the_batch_gets_a_warning(rng, shape):
+    X, meant = rng.random((2, *shape)), 1 - len(shape)
+    with pytest.warns(UserWarning, match=f"3 channels, set 0.*set {meant}"):
+        found = diagrams(X, channel_axis=1)
+    assert found.equals(diagrams(X, channel_axis=meant))
+
+
+@pytest.mark.parametrize("shape", [(6, 6, 2), (1, 6, 6, 3), (5, 6, 6, 3)])
+def test_grey_with_alpha_and_frames_in_colour_get_a_warning(rng, shape):
+    X = rng.random((1, *shape))
+    with pytest.warns(UserWarning, match="colour image.*channel_axis=-1"):
+        assert diagrams(X).equals(diagrams(X, range(len(shape))))
+
+
+def test_the_channels_of_xarray_are_matched_by_name(rng):
+    xarray = pytest.importorskip("xarray")
+    values = rng.random((3, 2, 9))
+    X = xarray.DataArray(values, {"lead": ["x", "y"]}, ("case", "lead", "time"))
+    front_end = CubicalPersistence(channel_axis=0).fit(X)
+    expected = diagrams(values, channel_axis=0)
+    assert front_end.transform(X.sel(lead=["y", "x"])).equals(expected)
+    assert front_end.transform(X.drop_vars("lead")).equals(expected)
+
+
+def test_the_tensors_of_pyarrow_keep_their_shape(rng):
+    X = rng.random((3, 5, 6))
+    column = pa.FixedShapeTensorArray.from_numpy_ndarray(X)
+    for given in column, pa.chunked_array([column[:1], column[1:]]):
+        assert diagrams(given).equals(diagrams(X))
+    assert diagrams(pa.table({"x": column, "y": column})).equals(
+        diagrams(np.stack([X, X], 1), channel_axis=0)
+    )
+    kind = pa.fixed_shape_tensor(pa.float64(), (5, 6), permutation=[1, 0])
+    turned = pa.ExtensionArray.from_storage(kind, column.storage)
+    assert diagrams(turned, channel_axis=0).equals(diagrams(X, channel_axis=-1))
+
+
+def test_channels_of_unequal_length_are_named_as_the_fault():
+    with pytest.raises(ValueError, match=r"Sample 0: its channels .*\(2,\) and \(3,\)"):
+        diagrams([{"x": [1, 0, 2], "y": [1, 0]}])
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_time_steps_in_another_order_get_a_warning(rng, make):
+    X = pd.DataFrame(rng.random((3, 12))).add_prefix("t")
+
+    def frame(names):
+        return make({name: X[name].to_numpy() for name in names})
+
+    front_end = CubicalPersistence().fit(frame(X))
+    assert front_end.transform(frame(list(X)[3:])).equals(diagrams(X.values[:, 3:]))
+    shuffled = sorted(X)  # t10 comes before t2
+    with pytest.warns(UserWarning, match="another order"):
+        found = front_end.transform(frame(shuffled))
+    assert found.equals(diagrams(X[shuffled].to_numpy()))
+    with pytest.warns(UserWarning, match="another order"):
+        front_end.explain(X[shuffled].iloc[0])
+    assert front_end.fit(X.to_numpy()).transform(frame(shuffled)).equals(found)
+
+
+def test_samples_of_all_kinds_in_one_batch(rng):
+    shapes = (7,), (4, 5), (0,), (1, 6), (5, 4), (7,), (3, 3, 3), (9,), (4, 5)
+    X = [rng.random(shape) for shape in shapes]
+    front_end = CubicalPersistence(filtrations=["values", "smooth:1"])
+    for sample, (_, row) in zip(X, front_end.fit_transform(X).iterrows(), strict=True):
+        bars = front_end.explain(sample)
+        assert_same(
+            row, [bars[bars.diagram == n].iloc[:, 2:4].values for n in row.index]
+        )
+
+
+def test_a_row_of_one_image_is_traced_as_that_image(rng):
+    X = pd.DataFrame({"image": list(rng.random((3, 4, 5)))})
+    model = make_pipeline(CubicalPersistence(), TopKProfileVectorizer(1, cuts=0)).fit(X)
+    assert trace(model, X.iloc[0]).equals(trace(model, X.at[0, "image"]))
+
+
+def union_of(X, *settings):
+    union = make_union(*(CubicalPersistence(0, **each) for each in settings))
+    steps = union, TopKProfileVectorizer(1, cuts=0)
+    return make_pipeline(*steps).set_output(transform="pandas").fit(X)
+
+
+@pytest.mark.parametrize(
+    ("sample", "settings"),
+    [
+        (np.arange(12.0), [{"shape": (3, 4)}, {"shape": (4, 3)}]),
+        (np.arange(12.0), [{}, {"shape": (4, 3)}]),
+        ({"x": [0, 1, 2], "y": [3, 4, 5]}, [{"channel_axis": 0}, {"channel_axis": 1}]),
+    ],
+)
+def test_a_union_that_numbers_a_sample_in_two_ways_needs_two_pictures(
+    ax, sample, settings
+):
+    model = union_of([sample], *settings)
+    weights = np.ones(len(model.get_feature_names_out()))
+    with pytest.raises(ValueError, match="front_end=0"):
+        plot_sources(model, sample, weights, ax=ax)
+    plot_sources(model, sample, weights, front_end=1, ax=ax)
+
+
+def test_a_union_over_other_channels_marks_the_same_entries(ax):
+    image = np.array([[5.0, 1, 6], [7, 8, 2]])
+    model = union_of([image], {}, {"channel_axis": 0})
+    plot_sources(model, image, [0, 0, 1], ax=ax)
+    assert ax.collections[0].get_offsets().tolist() == [[2, 1]]
+
+
+def test_a_pickle_of_an_earlier_release_has_every_documented_attribute():
+    stored = Path(__file__).parents[1] / "stored" / "CubicalPersistence-2.pickle"
+    front_end, *_ = pickle.loads(stored.read_bytes())
+    assert (front_end.channel_names_, front_end.scales_) == (None, [])

@@ -35,7 +35,8 @@ def test_stock_checks_that_need_no_data():
 
 
 @pytest.mark.parametrize(
-    "front_end", [CubicalPersistence(direction="both"), PointCloudPersistence("dtm")]
+    "front_end",
+    [CubicalPersistence((0, 1), direction="both"), PointCloudPersistence("dtm")],
 )
 def test_names_and_index_pass_through_a_pipeline(rng, front_end):
     X = pd.Series(list(rng.random((4, 30, 2))), index=list("dcba"))

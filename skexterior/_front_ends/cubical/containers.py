@@ -1,6 +1,7 @@
 """From the objects that hold series and images to plain arrays. A mask becomes inf."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,21 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.sparse import issparse
 
-from ..._samples import as_floats, column_labels, is_frame, is_instance
+from ..._samples import as_floats, column_labels, is_frame, is_instance, list_samples
 from ..._validation import is_sequence, warn
 
 
 def is_real_array(value: Any) -> bool:
     """Tell an array that needs no conversion, which a masked one or a matrix does."""
     return type(value) in (np.ndarray, np.memmap) and value.dtype.kind in "biuf"
+
+
+def is_image(value: Any) -> bool:
+    return is_instance(value, "PIL.Image", "Image")
+
+
+def is_xarray(value: Any) -> bool:
+    return is_instance(value, "xarray", "DataArray")
 
 
 def rows_of_frame(X: Any) -> Any:
@@ -38,7 +47,8 @@ def rows_of_frame(X: Any) -> Any:
 
 def _cells(column: Any) -> Any:
     cells = np.asarray(column)
-    return cells if cells.ndim == 1 else list(cells)  # polars stacks arrays of one size
+    holds_numbers = cells.ndim == 1 and cells.dtype != object
+    return cells if holds_numbers else list_samples(column, "channel")
 
 
 def _warn_of_panel(X: pd.Series | pd.DataFrame) -> None:
@@ -62,14 +72,13 @@ def _numbers_of(frame: pd.DataFrame) -> NDArray[Any]:
 
 
 def _is_array(value: Any) -> bool:
-    is_image = is_instance(value, "PIL.Image", "Image")
-    return is_sequence(value) or is_image or len(getattr(value, "shape", ())) > 0
+    return is_sequence(value) or is_image(value) or bool(getattr(value, "shape", ()))
 
 
 def holds_channels(sample: Any) -> bool:
     """Tell a dict or a Series of arrays by name, such as a row of a nested frame."""
     if isinstance(sample, pd.Series):
-        return len(sample) > 0 and _is_array(sample.iloc[0])
+        return sample.dtype.kind == "O" and any(map(_is_array, sample.iloc[:1]))
     return isinstance(sample, Mapping)
 
 
@@ -81,22 +90,31 @@ def channel_names(sample: Any, channel_axis: int | None) -> list[str] | None:
         labels = column_labels(sample)
     elif isinstance(sample, pd.DataFrame) and channel_axis in (0, -2):
         labels = sample.index
+    elif is_xarray(sample) and channel_axis is not None:
+        labels = sample.indexes.get(sample.dims[channel_axis], ())
     else:
         return None
     names = list(map(str, labels))
-    return names if len(set(names)) == len(names) else None
+    return names if 0 < len(set(names)) == len(names) else None
 
 
 def as_array(sample: Any, channel_axis: int | None = None) -> NDArray[Any]:
+    if is_xarray(sample):
+        sample = sample.to_numpy()
     if is_real_array(sample) and sample.ndim:
         return sample
     if issparse(sample):
         raise TypeError("it is a sparse matrix. Make it dense.")
     if holds_channels(sample):
-        channels = _convert([channel for _, channel in sample.items()])
-        return np.moveaxis(channels, 0, channel_axis or 0)
-    if is_instance(sample, "PIL.Image", "Image"):
-        sample = _without_palette(sample, has_channels=channel_axis in (2, -1))
+        channels = [_convert(channel) for _, channel in sample.items()]
+        if len(shapes := sorted({channel.shape for channel in channels})) > 1:
+            raise ValueError(
+                f"its channels have the shapes {shapes[0]} and {shapes[-1]}. Pad them"
+                " alike with inf, or give each a front end in a ColumnTransformer."
+            )
+        return np.moveaxis(as_floats(channels), 0, channel_axis or 0)
+    if is_image(sample):
+        return _pixels(sample, has_channels=channel_axis in (2, -1))
     array = _convert(sample)
     if array.ndim == 0:
         raise ValueError(
@@ -112,19 +130,23 @@ def _convert(values: Any) -> NDArray[Any]:
         return np.where(values.mask, np.inf, as_floats(values.filled(0)))
     if isinstance(values, pd.DataFrame) and not _other_columns(values):
         return _numbers_of(values)
-    if is_instance(values, "PIL.Image", "Image"):
-        return as_floats(_without_palette(values, has_channels=False))
+    if is_image(values):
+        return as_floats(_pixels(values, has_channels=False))
     holds_objects = is_sequence(values) and getattr(values, "dtype", "O") == "O"
-    if holds_objects and not all(map(_is_number, set(map(type, values)))):
+    if holds_objects and not _holds_only_numbers(values):
         return as_floats(list(map(_convert, values)))
     return as_floats(values)
 
 
-def _is_number(kind: type) -> bool:
-    return issubclass(kind, int | float | np.number | np.bool_)
+def _holds_only_numbers(values: Any) -> bool:
+    """Look through lists of lists a level at a time, which is quicker than by row."""
+    kinds = set(map(type, values))
+    if kinds == {list}:
+        return _holds_only_numbers(list(chain.from_iterable(values)))
+    return all(issubclass(kind, int | float | np.number | np.bool_) for kind in kinds)
 
 
-def _without_palette(image: Any, *, has_channels: bool) -> NDArray[Any]:
+def _pixels(image: Any, *, has_channels: bool) -> NDArray[Any]:
     """Give the values that a Pillow image shows."""
     if getattr(image, "n_frames", 1) > 1 and image.tell() == 0:
         warn(
@@ -132,6 +154,9 @@ def _without_palette(image: Any, *, has_channels: bool) -> NDArray[Any]:
             " For all, pass PIL.ImageSequence.all_frames(image) as the sample. If the"
             " first is meant, pass image.copy()."
         )
+    if image.mode == "LAB":  # a and b are signed, but come as unsigned bytes
+        bands = np.asarray(image)
+        return np.dstack([bands[..., 0], bands[..., 1:].view(np.int8)])
     if image.mode not in ("P", "PA"):
         return np.asarray(image)
     colours = np.asarray(image.convert("RGBA"))[..., :3]

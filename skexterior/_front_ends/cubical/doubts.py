@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
 from numpy.typing import NDArray
 
+from ..._samples import column_labels, is_frame
 from ..._validation import warn
+from .containers import is_image
 
 
 def warn_of_channels(
@@ -14,7 +17,7 @@ def warn_of_channels(
     """Warn if an axis seems to hold channels, unless the `asked` dimensions deny it."""
     for number, array in enumerate(arrays):
         shape = array.shape[1:]
-        if len(shape) == 3 and 2 not in asked and _looks_like_colour(shape):
+        if len(shape) > 2 and len(shape) - 1 not in asked and _looks_like_colour(shape):
             meant, read = "a colour image", "a volume"
         elif len(shape) == 2 and 1 not in asked and not is_folded and _is_strip(shape):
             if min(shape) == 1 and asked:  # both readings give the same
@@ -22,7 +25,7 @@ def warn_of_channels(
             meant, read = "a series with channels", "an image"
         else:
             continue
-        axis = 0 if shape[0] == min(shape) else -1
+        axis = 0 if shape[0] <= shape[-1] and len(shape) < 4 else -1
         warn(
             f"Sample {number}, of shape {shape}, looks like {meant} but is read as"
             f" {read}. Set channel_axis={axis}, or for {read} include {len(shape) - 1}"
@@ -32,14 +35,49 @@ def warn_of_channels(
 
 
 def _looks_like_colour(shape: tuple[int, ...]) -> bool:
-    """Tell three or four channels, first or last, beside two clearly longer sides."""
-    thinnest, next_thinnest, _ = sorted(shape)
-    is_outer = thinnest in (shape[0], shape[-1])
-    return thinnest in (3, 4) and is_outer and next_thinnest > thinnest + 1
+    """Tell two to four channels, first or last, beside two clearly longer sides."""
+    channels = shape[-1] if len(shape) > 3 else min(shape[0], shape[-1])
+    return channels in (2, 3, 4) and sorted(shape)[-2] > max(channels, 3) + 1
 
 
 def _is_strip(shape: tuple[int, ...]) -> bool:
     return min(shape) <= 32 and max(shape) >= 5 * max(min(shape), 2)
+
+
+def warn_of_channel_axis(sample: Any, array: NDArray[Any], axis: int) -> None:
+    """Warn if the first axis of `array`, which was `axis`, seems to be no channels."""
+    if is_image(sample) and (array.ndim == 2 or axis not in (2, -1)):
+        warn(
+            f"channel_axis={axis} takes the rows or columns of an image for channels."
+            " Leave it out for grey images, and set -1 for colours. If rows or columns"
+            " are meant, pass np.asarray(image)."
+        )
+    if axis <= 0 or array.size == 0 or is_frame(sample):
+        return
+    taken, before = len(array), array.shape[axis]
+    if taken > before and _is_strip((taken, before)):
+        warn(
+            f"channel_axis={axis} gives {taken} channels, as it counts the axes of one"
+            f" sample, not those of X. For {before} channels, set {axis - 1}. If"
+            f" {taken} are meant, set {axis - array.ndim}."
+        )
+
+
+def warn_of_order(X: Any, fitted: Sequence[str]) -> None:
+    """Warn of a frame, or a row of one, whose columns had another order at fit."""
+    if is_frame(X):
+        labels = column_labels(X)
+    elif isinstance(X, list) and X and isinstance(X[0], pd.Series):
+        labels = X[0].index.tolist()
+    else:
+        return
+    names = list(map(str, labels))
+    shared = set(names) & set(fitted)
+    if [n for n in names if n in shared] != [n for n in fitted if n in shared]:
+        warn(
+            "The columns of X are in another order than at fit, and are read as they"
+            " stand. Put them in that order, or if this one is meant, pass an array."
+        )
 
 
 def warn_of_other_names(own: list[str], wanted: list[str]) -> None:

@@ -6,11 +6,12 @@ from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
 from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 
 from ..._diagrams.packed import Packed
-from ..._samples import each_sample
+from ..._samples import column_labels, each_sample, is_frame
 from ..._typing import Floats
 from ..._validation import (
     check_choice,
@@ -20,14 +21,14 @@ from ..._validation import (
     check_real,
 )
 from ..base import Cell, FrontEnd, Solver
-from .containers import is_real_array, rows_of_frame
-from .doubts import warn_of_channels, warn_of_empty_columns
-from .filtrations import (
-    choose_scales,
-    multiscale_bank,
-    parse_filtrations,
-    typical_shape,
+from .containers import holds_channels, is_real_array, is_xarray, rows_of_frame
+from .doubts import (
+    warn_of_channel_axis,
+    warn_of_channels,
+    warn_of_empty_columns,
+    warn_of_order,
 )
+from .filtrations import choose_scales, multiscale_bank, parse_filtrations
 from .reading import Layout, Samples, check_shape
 from .views import Views
 
@@ -111,6 +112,7 @@ class CubicalPersistence(FrontEnd):
     # Before a fit, and after that of an earlier release:
     _typical_shape: tuple[int, ...] = ()
     _levels: Floats | None = None
+    _columns: Sequence[str] = ()  # of a frame of time steps or pixels
 
     def __init__(
         self,
@@ -136,8 +138,9 @@ class CubicalPersistence(FrontEnd):
         self.verbose = verbose
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        lacking = {"channel_names_": None, "scales_": []}  # in an earlier release's fit
-        super().__setstate__(lacking | state if "n_axes_" in state else state)
+        if "n_axes_" in state:  # the fit of an earlier release lacks these two
+            state = {"channel_names_": None, "scales_": [], **state}
+        super().__setstate__(state)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -217,7 +220,17 @@ class CubicalPersistence(FrontEnd):
             "Crop or downsample it, take fewer channels or filtrations",
         )
 
+    def _fit(self, X: Any) -> Samples:
+        samples = super()._fit(X)
+        if is_frame(X) and self.channel_names_ is None:
+            self._columns = list(map(str, column_labels(X)))
+        return samples
+
     def _check_and_read(self, X: Any) -> Samples:
+        if self._columns:
+            warn_of_order(X, self._columns)
+        if is_xarray(X) and X.ndim > 2 and self.channel_axis is not None:
+            X = list(X)  # each keeps the names of its channels
         X = rows_of_frame(X)
         if is_real_array(X) and X.ndim > 1 and X.size and self.on_nan == "raise":
             # The first sample stands for all but their values, which one pass checks.
@@ -231,9 +244,13 @@ class CubicalPersistence(FrontEnd):
         names = self.channel_names_ if self._has_learned() else None
         check = cache(partial(self._check_shape, self._views()))
         arrays = layout.read_all(samples, names, check)
-        if samples and layout.axis_of(samples[0]) is None:
+        if not samples or holds_channels(samples[0]):
+            return arrays
+        if layout.channel_axis is None:
             asked = self._asked_dimensions()
-            warn_of_channels(arrays, asked, is_folded=self.shape is not None)
+            warn_of_channels(arrays, asked, is_folded=layout.shape is not None)
+        elif layout.shape is None:
+            warn_of_channel_axis(samples[0], arrays[0], layout.channel_axis)
         return arrays
 
     def _learn(self, samples: Samples) -> None:
@@ -244,13 +261,19 @@ class CubicalPersistence(FrontEnd):
         self.channel_names_ = samples.channel_names
         self.scales_: list[float] = []
         if any(each.kind == "multiscale" for each in self._layout().filtrations):
-            self._typical_shape = typical_shape([shape[1:] for shape in filled])
-            self.scales_ = choose_scales(self._typical_shape)
+            self._learn_bank([shape[1:] for shape in filled])
         views = self._views()
         # Only now are the channels and the size of the bank known.
         each_sample(cache(partial(self._check_shape, views)), shapes)
         if any(each.is_learned for each in views.filtrations):
             self._levels = views.learn_levels(samples)
+
+    def _learn_bank(self, shapes: list[tuple[int, ...]]) -> None:
+        n_axes = len(shapes[0])  # one bank cannot serve several
+        sides = np.median([shape for shape in shapes if len(shape) == n_axes], axis=0)
+        self.n_axes_ = [n_axes]
+        self._typical_shape = tuple(map(math.ceil, sides))
+        self.scales_ = choose_scales(self._typical_shape)
 
     def _inspect(self, samples: Samples) -> None:
         if not self._has_learned() and max(map(len, samples)) > 1:

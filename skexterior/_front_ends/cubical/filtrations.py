@@ -10,8 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ..._diagrams.names import join
 from ..._validation import as_entries, name_of_function
 
@@ -115,16 +113,6 @@ def _is_derivative(orders: Vector, scale: float) -> bool:
 def _spell(word: str, numbers: Sequence[float]) -> str:
     # LightGBM and XGBoost refuse commas and brackets in the names of features.
     return join(word, *(f"{number:g}" for number in numbers))
-
-
-def typical_shape(shapes: list[tuple[int, ...]]) -> tuple[int, ...]:
-    """Give the median of each side."""
-    if other := next((s for s in shapes if len(s) != len(shapes[0])), None):
-        raise ValueError(
-            f"X holds samples of shapes {shapes[0]} and {other}, but 'multiscale' needs"
-            " the same number of axes in all. Give each kind a front end of its own."
-        )
-    return tuple(map(math.ceil, np.median(shapes, axis=0)))
 
 
 def choose_scales(shape: Sequence[int]) -> list[float]:
