@@ -1,6 +1,8 @@
 """Exact, 2-Lipschitz Top-K exterior-power vectors of persistence diagrams."""
 
-from . import datasets, io, plotting  # noqa: F401  (not in __all__: `io` would shadow)
+import sys as _sys
+
+from . import datasets, io, plotting  # not in __all__: `io` would shadow
 from ._diagrams.array import DiagramArray, DiagramDtype
 from ._diagrams.frame import DiagramFrame, DiagramSeries
 from ._front_ends.cubical import CubicalPersistence
@@ -13,6 +15,7 @@ from ._functions import (
     top_k_intervals,
     top_k_lengths,
 )
+from ._public_names import publish as _publish
 from ._trace import trace
 from ._vectorizer import TopKExteriorVectorizer, TopKProfileVectorizer
 
@@ -36,7 +39,5 @@ __all__ = [
     "trace",
 ]
 
-# Pickles name a class by its module, and only this one is meant to last.
-for _public in map(globals().get, __all__):
-    if isinstance(_public, type):
-        _public.__module__ = __name__
+for _module in (_sys.modules[__name__], datasets, io, plotting):
+    _publish(_module)
