@@ -1,7 +1,10 @@
-"""Classify persistence diagrams that you already have.
+"""
+Diagrams that you already have
+==============================
 
-A diagram is an (n, 2) array of births and deaths. The output of GUDHI, ripser.py and
-giotto-tda goes in as it is, and `skexterior.io.read_diagram` reads their files.
+Classify persistence diagrams. A diagram is an (n, 2) array of births and deaths. The
+output of GUDHI, ripser.py and giotto-tda goes in as it is, and
+`skexterior.io.read_diagram` reads their files.
 """
 
 import matplotlib.pyplot as plt

@@ -1,4 +1,9 @@
-"""Classify handwritten digits, and mark the pixels that decide."""
+"""
+Images
+======
+
+Classify handwritten digits, and mark the pixels that decide.
+"""
 
 import matplotlib.pyplot as plt
 from sklearn.datasets import load_digits

@@ -1,7 +1,10 @@
-"""What the higher layers see, on a task constructed for them.
+"""
+What the higher layers see
+==========================
 
-The classes have bars of the same lengths, and each sample lies at a random place on the
-line. They differ only in how much their two long bars overlap.
+The task is constructed for them. The classes have bars of the same lengths, and each
+sample lies at a random place on the line. They differ only in how much their two long
+bars overlap.
 """
 
 import matplotlib.pyplot as plt

@@ -1,7 +1,11 @@
-"""Predict a property of molecules, and shade the atoms that raise or lower it.
+"""
+Molecules
+=========
 
-For your own file, `skexterior.datasets.load_molecules(path, target=COLUMN)` gives the
-molecules and the target.
+Predict a property of molecules, and shade the atoms that raise or lower it.
+
+For your own file, `skexterior.datasets.load_molecules` gives the molecules and the
+target.
 """
 
 from pathlib import Path

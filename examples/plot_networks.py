@@ -1,4 +1,9 @@
-"""Tell Les Misérables from copies with shuffled weights, and see which ties matter."""
+"""
+Weighted networks
+=================
+
+Tell Les Misérables from copies with shuffled weights, and see which ties matter.
+"""
 
 import matplotlib.pyplot as plt
 import networkx as nx

@@ -1,4 +1,9 @@
-"""Tell circles from discs among outliers, and see which points the forest relies on."""
+"""
+Point clouds
+============
+
+Tell circles from discs among outliers, and see which points the forest relies on.
+"""
 
 import matplotlib.pyplot as plt
 import numpy as np

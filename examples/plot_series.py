@@ -1,4 +1,9 @@
-"""Classify noisy series by their peaks, wherever in time those lie."""
+"""
+Series
+======
+
+Classify noisy series by their peaks, wherever in time those lie.
+"""
 
 import matplotlib.pyplot as plt
 import numpy as np

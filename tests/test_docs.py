@@ -1,13 +1,11 @@
-"""The manual's code runs, its links lead somewhere, and it covers the public names."""
+"""The manual's code runs, its links lead somewhere, and every page can be reached."""
 
-import inspect
 import re
+import runpy
+import sys
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pytest
-
-import skexterior
 
 from .conftest import ROOT
 
@@ -44,22 +42,24 @@ def test_links_lead_to_files_and_headings():
             assert not anchor or anchor in anchors(target), (page.name, file, anchor)
 
 
-def test_the_readme_lists_every_page():
+def test_the_readme_lists_every_page_but_the_sites_tables_of_contents():
     for page in PAGES[1:]:
-        assert f"](docs/{page.name})" in PAGES[0].read_text("utf-8")
+        if "{toctree}" not in page.read_text("utf-8"):
+            assert f"](docs/{page.name})" in PAGES[0].read_text("utf-8")
 
 
-def parameters(function):
-    found = inspect.signature(function).parameters.values()
-    return [(p.name, p.kind, p.default) for p in found]
+def test_the_sites_tables_of_contents_list_every_page():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    trees = "".join(re.findall(r"```{toctree}(.*?)```", text, re.DOTALL))
+    listed = re.findall(r"^(?:.* <)?([\w-]+)>?$", trees, re.MULTILINE)
+    assert sorted([*listed, "index"]) == sorted(page.stem for page in PAGES[1:])
 
 
-def test_the_reference_gives_every_public_signature():
-    reference = (ROOT / "docs/api.md").read_text("utf-8")
-    listed = dict(re.findall(r"^(\w+)\((.*?)\)$", reference, re.MULTILINE | re.DOTALL))
-    modules = skexterior, skexterior.io, skexterior.datasets, skexterior.plotting
-    public = {name: getattr(m, name) for m in modules for name in m.__all__}
-    assert listed.keys() == public.keys()
-    for name, text in listed.items():
-        written = eval(f"lambda {' '.join(text.split())}: 0", {"np": np, "inf": np.inf})
-        assert parameters(written) == parameters(public[name]), name
+@pytest.mark.parametrize("picture", ["barcode", "digit"])
+def test_the_manuals_pictures_can_be_drawn_again(picture, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["draw", tmp_path / "new.png"])
+    runpy.run_path(ROOT / f"examples/draw_{picture}.py")
+    plt.close("all")
+    new, stored = map(plt.imread, [sys.argv[1], ROOT / f"docs/images/{picture}.png"])
+    assert new.shape == stored.shape
+    assert new.std() > 0

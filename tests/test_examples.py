@@ -96,7 +96,7 @@ def test_short_scripts_learn_and_draw(run, tmp_path, capsys, script):
     score = float(capsys.readouterr().out.split()[-1])
     assert score > (0.5 if script.stem == "plot_molecules" else 0.85)
     assert plt.imread(tmp_path / f"{script.stem}.png").std() > 0
-    assert f"images/{script.stem}.png" in (ROOT / "docs/examples.md").read_text("utf-8")
+    assert f"/{script.name})" in (ROOT / "docs/examples.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", ["bace", "freesolv"])
