@@ -155,7 +155,7 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
         if not isinstance(value, ExtensionArray) and (
             is_integer(key) or is_cell(value)
         ):
-            cell = as_cell(value)
+            cell = as_cell(value) if rows else None
             cells = [None if cell is None else cell.copy() for _ in rows]
         else:
             cells = list(map(as_cell, value))
@@ -229,9 +229,17 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
         )
 
     def astype(self, dtype: Any, copy: bool = True) -> Any:
+        if _is_called_by("get_values_for_csv"):  # whose `str` would abbreviate a cell
+            with np.printoptions(threshold=sys.maxsize):
+                return np.array(list(map(str, self)), object)
         if pd.api.types.pandas_dtype(dtype).kind == "U":
             return np.array(list(map(str, self)), dtype)
         return super().astype(dtype, copy)
+
+    @property
+    def T(self) -> Any:
+        """The column itself. HDFStore, which takes no extension array, gets objects."""
+        return self.__array__() if _is_called_by("write_array") else self[:]
 
     def __eq__(self, other: Any) -> Any:  # type: ignore[override]
         """Compare whole diagrams, row by row."""
@@ -324,6 +332,11 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
 
 DiagramArray._add_arithmetic_ops()  # type: ignore[attr-defined]
 _DTYPE = DiagramDtype()
+
+
+def _is_called_by(writer: str) -> bool:
+    """Tell a writer of pandas that has no hook, and may be writing a plain frame."""
+    return sys._getframe(2).f_code.co_name == writer
 
 
 def _adds_an_axis(key: Any) -> bool:

@@ -1,5 +1,6 @@
 """Packed diagrams as Arrow's lists of pairs, which is how Parquet stores them."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -25,13 +26,11 @@ def read_pairs(column: Any) -> tuple[Packed, Flags] | None:
     kind = column.type
     for _ in range(2):
         kind = getattr(kind, "value_type", pa.null())
-    try:
-        return from_arrow(column) if pa.types.is_floating(kind) else None
-    except (
-        ValueError,
-        NotImplementedError,
-    ):  # the reader of samples says what is amiss
-        return None
+    if pa.types.is_floating(kind):
+        # The reader of samples says what is amiss.
+        with suppress(ValueError, NotImplementedError):
+            return from_arrow(column)
+    return None
 
 
 def from_arrow(array: Any) -> tuple[Packed, Flags]:

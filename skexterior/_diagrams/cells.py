@@ -61,7 +61,7 @@ def _read_cell(value: Any) -> Diagrams | None:
             raise
         bars = as_floats(value)  # such as a table without names
         if bars.size > 0 and bars.shape[1:] != (2,):
-            raise TypeError(f"it has shape {bars.shape}. {_OTHER_CELLS}") from None
+            raise TypeError(f"{_OTHER_CELLS} Got shape {bars.shape}.") from None
         diagrams = {UNNAMED: bars.reshape(-1, 2)}
     return {name: bars for name, bars in diagrams.items() if len(bars)}
 
@@ -72,7 +72,7 @@ def as_cell(value: Any) -> Floats | None:
     if diagrams is None:
         return None
     if diagrams.keys() - {UNNAMED}:
-        raise TypeError(f"it holds the diagrams {list(diagrams)}. {_OTHER_CELLS}")
+        raise TypeError(f"{_OTHER_CELLS} Got the diagrams {list(diagrams)}.")
     return diagrams.get(UNNAMED, NO_BARS).copy()
 
 

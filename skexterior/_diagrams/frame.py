@@ -45,7 +45,7 @@ def _retried(name: str) -> Any:
         plain = pd.Series if table.ndim == 1 else pd.DataFrame
         return getattr(plain, name)(table, *arguments[0], **arguments[1])
 
-    @wraps(getattr(pd.DataFrame, name))
+    @wraps(getattr(pd.DataFrame, name, call))
     def method(self: Any, *args: Any, **kwargs: Any) -> Any:
         if in_place := bool(kwargs.get("inplace")):
             warn_if_chained(sys.getrefcount(self), self, "method")
@@ -86,12 +86,33 @@ if PANDAS_VERSION < (3, 1):
             return attempt(call, series, None, box=False, in_place=False)
 
 
+class _PassesForPlain(type):
+    """Makes a class pass for its pandas base, which the front ends used to return.
+
+    `pandas.testing` and others compare classes, by `==` or by `isinstance` either way.
+    """
+
+    def _plain(cls) -> type:
+        return cls.__bases__[-1] if cls.__bases__[0] is _Diagrams else cls
+
+    def __eq__(cls, other: object) -> bool:
+        return other is cls or other is cls._plain()
+
+    def __hash__(cls) -> int:
+        return type.__hash__(cls._plain())
+
+    def __instancecheck__(cls, value: object) -> bool:
+        return issubclass(type(value), cls._plain())
+
+
 class _Diagrams:
     """What the frame and the series share."""
 
     loc, iloc, at, iat = map(_indexer, ["loc", "iloc", "at", "iat"])
     fillna, replace, where, mask = map(_retried, ["fillna", "replace", "where", "mask"])
-    reindex, shift, unstack = map(_retried, ["reindex", "shift", "unstack"])
+    shift, unstack = map(_retried, ["shift", "unstack"])
+    # `reindex` ends here, and so does `align`, even that of a plain frame with ours.
+    _reindex_with_indexers = _retried("_reindex_with_indexers")
 
     if PANDAS_VERSION < (3, 1):
 
@@ -109,21 +130,22 @@ class _Diagrams:
 
     @wraps(pd.DataFrame.to_csv)
     def to_csv(self, *args: Any, **kwargs: Any) -> Any:
-        with np.printoptions(threshold=sys.maxsize):
+        with np.printoptions(threshold=sys.maxsize):  # for object cells too
             return super().to_csv(*args, **kwargs)  # type: ignore[misc]
 
     @wraps(pd.DataFrame.to_hdf)
     def to_hdf(self, *args: Any, **kwargs: Any) -> None:
-        with_object_cells(self).to_hdf(*args, **kwargs)
+        with_object_cells(self).to_hdf(*args, **kwargs)  # even without rows
 
 
-class DiagramFrame(_Diagrams, pd.DataFrame):  # type: ignore[misc]
+class DiagramFrame(_Diagrams, pd.DataFrame, metaclass=_PassesForPlain):  # type: ignore[misc]
     """A DataFrame that takes a diagram wherever pandas takes a scalar.
 
     The front ends return one, and a frame that is derived from it is one as long as it
     has a column of dtype "diagram". Assigning a cell that is no diagram turns those
     columns into object cells. The arguments are those of DataFrame, so
     ``DiagramFrame(pd.read_parquet(path))`` wraps a plain frame without copying it.
+    Under ``==`` and ``isinstance``, the class passes for DataFrame.
 
     Examples
     --------
@@ -140,6 +162,10 @@ class DiagramFrame(_Diagrams, pd.DataFrame):  # type: ignore[misc]
     _constructor = staticmethod(_new_frame)
     _constructor_sliced = staticmethod(_new_series)
 
+    @wraps(pd.DataFrame.transpose)
+    def transpose(self, *args: Any, **kwargs: Any) -> Any:
+        return super().transpose(*args, **kwargs).copy()  # else it views bars, as a row
+
     def _setitem_frame(self, key: Any, value: Any) -> None:  # as in `frame[gaps] = 0`
         def assign(frame: Any, value: Any) -> None:
             pd.DataFrame._setitem_frame(frame, key, value)  # type: ignore[attr-defined]
@@ -154,7 +180,7 @@ class DiagramFrame(_Diagrams, pd.DataFrame):  # type: ignore[misc]
         return _adopted(_FRAME._constructor_sliced_from_mgr(mgr, axes))
 
 
-class DiagramSeries(_Diagrams, pd.Series):  # type: ignore[misc]
+class DiagramSeries(_Diagrams, pd.Series, metaclass=_PassesForPlain):  # type: ignore[misc]
     """A column or a row of a `DiagramFrame`. The arguments are those of Series."""
 
     _constructor = staticmethod(_new_series)

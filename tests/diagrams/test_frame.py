@@ -3,7 +3,6 @@
 import io
 import pickle
 import re
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -67,6 +66,10 @@ NEEDS_OBJECTS = [
     "f = f.reindex([0, 5]); f.fillna('a', inplace=True)",
     "f = f.astype(object); f.loc[0, 'H1'] = D",
     "out = [f.reindex([0, 5], fill_value=0), f.shift(1, fill_value=0)]",
+    "out = [*f.align(f[:1], fill_value=0), *f[:1].align(f, axis=0, fill_value='a')]",
+    "out = list(pd.DataFrame({'y': [1]}, [9]).align(f, axis=0, fill_value=0))",
+    "out = list(f['H0'].align(f['H0'][:1], fill_value=0))",
+    "out = f['H0'].mul(pd.Series([2, 3]), fill_value=1)",
     "out = f.where(f.map(len) > 0, np.zeros((3, 2)))",
     "out = [f[:2].sum(), f['H0'][:2].cumsum(), f['H0'][:2].values.mean()]",
     "g = f.groupby([0, 0, 1]); out = [g.first(), g.sum(), g['H0'].agg(np.vstack)]",
@@ -108,6 +111,26 @@ def test_results_without_diagrams_are_plain(frame):
     assert type(frame.assign(y=1)["y"]) is type(frame["H0"].map(len)) is pd.Series
 
 
+def test_passes_for_a_plain_frame(frame):
+    stored = pd.read_parquet(io.BytesIO(frame.to_parquet()))
+    assert type(stored) is pd.DataFrame
+    for left, right in (frame, stored), (stored, frame):
+        pd.testing.assert_frame_equal(left, right)
+        pd.testing.assert_series_equal(left["H0"], right["H0"])
+    readers = {pd.DataFrame: "frame", pd.Series: "series"}
+    assert [readers[type(x)] for x in (frame, frame["H0"])] == ["frame", "series"]
+    assert not isinstance(frame["H0"], DiagramFrame)
+
+
+def test_a_class_of_the_user_passes_for_no_other(frame):
+    class Mine(DiagramFrame):
+        pass
+
+    assert isinstance(Mine(frame), DiagramFrame)
+    assert not isinstance(frame, Mine)
+    assert Mine not in (DiagramFrame, pd.DataFrame)
+
+
 @pytest.mark.parametrize(
     "take",
     ["f.at[1, 'H0']", "f.iloc[1]['H0']", "f.loc[1].H0", "list(f['H0'])[1]"],
@@ -136,7 +159,7 @@ def test_a_write_to_a_cell_reaches_the_frame(frame, take, meanwhile):
 def test_copies_of_an_edited_frame_are_its_own(frame, rows):
     frame = frame.iloc[rows].copy()
     frame.at[0, "H0"] = NEW
-    for other in frame.copy(), frame.iloc[[0, 0]], pd.concat([frame, frame]):
+    for other in frame.copy(), frame.iloc[[0, 0]], pd.concat([frame, frame]), frame.T:
         other.iat[0, 0][:] = 0
     DiagramArray([frame.at[0, "H0"]])[0][:] = 0
     assert_array_equal(frame.at[0, "H0"], NEW)
@@ -208,9 +231,12 @@ def test_merges_on_diagrams(frame, how, rows):
     assert sorted(merged["x"]) == rows
 
 
-def test_csv_holds_every_bar():
-    text = DiagramFrame({"H0": DiagramArray([np.full((501, 2), 7.0)])}).to_csv()
+@pytest.mark.parametrize("kind", [DiagramFrame, DiagramSeries, pd.DataFrame, pd.Series])
+def test_csv_holds_every_bar(kind):
+    column = pd.Series([np.full((501, 2), 7.0), None], dtype="diagram")
+    text = kind(column).to_csv(na_rep="gap")
     assert len(re.findall(r"\[7\. 7\.\]", text)) == 501
+    assert text.split()[-1] == "1,gap"
 
 
 def test_json_warns_of_infinite_bars_alone(frame):
@@ -219,13 +245,17 @@ def test_json_warns_of_infinite_bars_alone(frame):
     assert frame["H1"][:1].to_json() == '{"0":[[4.0,5.0]]}'
 
 
-def test_goes_to_hdf_as_object_cells(frame, tmp_path):
+@pytest.mark.filterwarnings("ignore::pandas.errors.PerformanceWarning")
+@pytest.mark.parametrize(
+    "table", ["f.assign(y=1)", "f['H0']", "pd.DataFrame(f)", "f.reindex([0, 5])"]
+)
+def test_goes_to_hdf_as_object_cells(frame, tmp_path, table):
     pytest.importorskip("tables")
-    with warnings.catch_warnings(
-        action="ignore", category=pd.errors.PerformanceWarning
-    ):
-        frame.to_hdf(tmp_path / "frame.h5", key="diagrams")
-    assert plain(pd.read_hdf(tmp_path / "frame.h5")) == plain(frame)
+    table = run(f"out = {table}", frame)
+    with pd.HDFStore(tmp_path / "frame.h5") as store:
+        store.put("put", table, track_times=False)
+        table.to_hdf(store, key="written")
+        assert plain(store["put"]) == plain(store["written"]) == plain(table)
 
 
 class TestPacking:
