@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 import tracemalloc
@@ -98,6 +99,12 @@ def test_one_job_stays_local_and_is_not_split_for_the_cluster(client):
     assert_array_equal(tasks_done(client), before)
 
 
+def write(transform, source, meta, folder):
+    """Follow docs/scaling.md."""
+    results = source.map_partitions(transform, meta=meta, enforce_metadata=False)
+    results.to_parquet(folder, schema=None)
+
+
 @pytest.mark.parametrize("n_steps", [1, 2], ids=["diagrams", "features"])
 def test_a_folder_of_smiles_becomes_a_folder_of_results(client, tmp_path, n_steps):
     smiles = ["C" * n + end for n in range(1, 7) for end in ("O", "c1ccccc1")]
@@ -109,8 +116,7 @@ def test_a_folder_of_smiles_becomes_a_folder_of_results(client, tmp_path, n_step
 
     before = tasks_done(client)
     source = dd.read_parquet(tmp_path / "smiles")
-    results = source.map_partitions(model.transform, meta=expected[:0])
-    results.to_parquet(tmp_path / "results")
+    write(model.transform, source, expected[:0], tmp_path / "results")
     assert tasks_done(client).sum() >= before.sum() + 4
     assert dd.read_parquet(tmp_path / "results").compute().equals(expected)
 
@@ -142,6 +148,17 @@ def test_a_worker_holds_few_partitions_of_many(client, tmp_path):
     peak_bytes(4)  # so that imports are not counted
     few = peak_bytes(3)
     assert peak_bytes(30) < 1.5 * few
+
+
+def test_a_worker_keeps_no_column_for_each_finished_partition(client, tmp_path):
+    def count_columns(rows):
+        alive = sum(type(item) is DiagramArray for item in gc.get_objects())
+        return rows.assign(H0=DiagramArray([[]] * len(rows)), n=alive)
+
+    client.run(gc.collect)
+    source = dd.from_pandas(pd.DataFrame({"n": range(24)}), 24)
+    write(count_columns, source, {"n": int, "H0": "diagram"}, tmp_path)
+    assert np.ptp(pd.read_parquet(tmp_path)["n"].to_numpy()) < 6
 
 
 def test_dask_may_be_imported_later_and_is_not_imported_by_us():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from timing import figure, header, paper_batch, race, race_header, row
+from timing import header, paper_batch, race, race_header, row
 
 from skexterior import (
     DiagramArray,
@@ -18,6 +18,7 @@ from skexterior import (
 
 N_ROWS = 3000
 PARTITION = 500  # molecules
+N_PARTITIONS = (5, 50)
 
 
 def _shorten_cells(frame: pd.DataFrame, indexer: str) -> None:
@@ -41,7 +42,9 @@ def _race_object_cells() -> None:
         race(name, partial(work, packed), "object cells", partial(work, objects), 3)
 
 
-def _measure_worker(folder: Path) -> None:
+def _worker_peaks(folder: Path, *, lean: bool) -> list[int]:
+    """Give a new worker's greatest resident MB, after each number of partitions."""
+    import dask
     import dask.dataframe as dd
     import psutil  # comes with Dask
     from dask.distributed import Client
@@ -57,21 +60,27 @@ def _measure_worker(folder: Path) -> None:
             print(psutil.Process().memory_info().rss, file=log)
         return diagrams
 
-    header("Partitions of 500 SMILES", "Diagrams (MB)", "Worker, at most (MB)")
-    size = front_end.transform(part).memory_usage().sum()
+    peaks = []
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with Client(n_workers=1, threads_per_worker=1, **local):
-        for n in (5, 50):
+    with (
+        dask.config.set({"distributed.worker.profile.enabled": not lean}),
+        Client(n_workers=1, threads_per_worker=1, **local),
+    ):
+        for n in N_PARTITIONS:
             table = pd.concat([part] * n, ignore_index=True)
             dd.from_pandas(table, n).to_parquet(folder / f"smiles-{n}")
             source = dd.read_parquet(folder / f"smiles-{n}")
-            source.map_partitions(transform, meta=meta).to_parquet(folder / f"out-{n}")
-            peak = np.loadtxt(folder / "resident").max()
-            row(n, figure(n * size / 1e6), round(peak / 1e6))
+            out = source.map_partitions(transform, meta=meta, enforce_metadata=not lean)
+            out.to_parquet(folder / f"out-{n}", schema=None if lean else "infer")
+            peaks.append(round(np.loadtxt(folder / "resident").max() / 1e6))
+    return peaks
 
 
 def compare() -> None:
     _race_object_cells()
     print()
-    with tempfile.TemporaryDirectory() as folder:
-        _measure_worker(Path(folder))
+    sizes = (f"{n} partitions of {PARTITION} SMILES" for n in N_PARTITIONS)
+    header("A Dask worker, at most (MB)", *sizes)
+    for name, lean in ("As in docs/scaling.md", True), ("Dask's defaults", False):
+        with tempfile.TemporaryDirectory() as folder:
+            row(name, *_worker_peaks(Path(folder), lean=lean))
