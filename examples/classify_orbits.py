@@ -17,9 +17,9 @@ from joblib import Parallel, delayed
 
 sys.path.insert(0, str(Path(__file__).parent / "experiments"))
 
-from accuracy_methods import COMPARED
-from accuracy_search import evaluate, seconds_a_sample
-from accuracy_tasks import Task, orbits
+from accuracy.methods import COMPARED
+from accuracy.search import evaluate, seconds_a_sample
+from accuracy.tasks import Task, orbits
 from common import markdown_table
 
 

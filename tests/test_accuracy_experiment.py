@@ -36,7 +36,7 @@ def run(script, monkeypatch, capsys):
         script(name).main()
         return capsys.readouterr().out
 
-    methods = script("accuracy_methods")
+    methods = script("accuracy.methods")
     for name, method in methods.COMPARED.items():
         quick = replace(method, ladder=(method.start,))
         for table in (methods.COMPARED, methods.METHODS):
@@ -52,8 +52,8 @@ def test_the_command_writes_a_table_and_a_plot_and_resumes(
         y = np.arange(12) % 2
         table = np.c_[y, rng.random((12, 40)) * (1 + 9 * y[:, None])]
         np.savetxt(tmp_path / f"series/OSULeaf_{part}.tsv", table, delimiter="\t")
-    monkeypatch.setattr("accuracy_tasks.PUBLISHED_ORBITS", 8)
-    monkeypatch.setattr("accuracy_tasks.ORBIT_POINTS", 40)
+    monkeypatch.setattr("accuracy.tasks.PUBLISHED_ORBITS", 8)
+    monkeypatch.setattr("accuracy.tasks.ORBIT_POINTS", 40)
     arguments = ". --tasks OSULeaf ORBIT5K --folds 2 --trees 9 --jobs 1 --out out"
     first = run("accuracy", arguments)
     assert "| OSULeaf | **100.0** | " in first
@@ -79,7 +79,7 @@ def test_orbits(run):
     ("peak", "expected"), [(3, (3, 3)), (4, (4, 4)), (1, (1, 5)), (9, (6, 5))]
 )
 def test_the_search_goes_on_while_its_best_is_at_the_edge(script, peak, expected):
-    climb = script("accuracy_search").climb
+    climb = script("accuracy.search").climb
     assert climb(lambda value: -abs(value - peak), range(7), 3) == expected
     assert climb(lambda value: 0, range(7), 3) == (3, 3)
 
@@ -87,15 +87,15 @@ def test_the_search_goes_on_while_its_best_is_at_the_edge(script, peak, expected
 def test_no_test_sample_reaches_a_vectorizers_fit_or_a_search(script, rng):
     y = np.arange(60) % 3
     diagrams = pd.DataFrame({"H0": [random_bars(rng, 5) for _ in y]})
-    task = script("accuracy_tasks").Task.of(diagrams, y)
+    task = script("accuracy.tasks").Task.of(diagrams, y)
     folds, splits = task.test_sets(3), task.test_sets(5, 0.3)
     assert sorted(np.concatenate([task.fitting, *folds])) == list(range(60))
     assert [len(np.setdiff1d(test, task.fitting)) for test in splits] == [18] * 5
 
     def records_of(task):
         method, search = (
-            script("accuracy_methods").METHODS["Betti"],
-            script("accuracy_search"),
+            script("accuracy.methods").METHODS["Betti"],
+            script("accuracy.search"),
         )
         records = search.evaluate(task, method, folds[:1], search.CLASSIFIERS, 5)
         return [(record["value"], record["tried"]) for record in records]
@@ -111,7 +111,7 @@ def test_no_test_sample_reaches_a_vectorizers_fit_or_a_search(script, rng):
 def test_the_svm_equals_a_grid_search_of_scikit_learn(script, rng):
     X = rng.normal(size=(150, 4)) * [1, 10, 100, 0]
     y = X[:, 0] * X[:, 1] + rng.normal(0, 3, 150) > 0
-    svm = script("accuracy_search").Svm(X[:90], y[:90], 0)
+    svm = script("accuracy.search").Svm(X[:90], y[:90], 0)
     scaled = StandardScaler().fit(X[:90]).transform(X)
     grid = [{"gamma": [gamma / 3], "C": [1, 10, 100]} for gamma in (1, 0.25)]
     folds = StratifiedKFold(3, shuffle=True, random_state=0)
@@ -128,5 +128,5 @@ def test_the_statistics_equal_scipys(script, rng):
         expected += [x.mean(), x.std(), stats.iqr(x), np.ptp(x)]
         expected += list(stats.scoreatpercentile(x, [10, 25, 50, 75, 90]))
     assert_allclose(
-        sorted(script("accuracy_methods").summarise(bars)), sorted(expected)
+        sorted(script("accuracy.methods").summarise(bars)), sorted(expected)
     )

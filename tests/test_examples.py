@@ -101,7 +101,7 @@ def test_short_scripts_learn_and_draw(run, tmp_path, capsys, script):
 
 @pytest.mark.parametrize("name", ["bace", "freesolv"])
 def test_the_scaffold_rule_gives_ogbs_splits(run, data, name):
-    tasks, folder = importlib.import_module("molecule_tasks"), data / "ogb" / name
+    tasks, folder = importlib.import_module("molecules.tasks"), data / "ogb" / name
     found = tasks.ogb_split(pd.read_csv(folder / "mol.csv.gz")["smiles"].tolist())
     for rows, part in zip(found, ["train", "valid", "test"], strict=True):
         assert_array_equal(rows, np.sort(tasks.read_rows(folder, part)))
@@ -160,7 +160,7 @@ def test_weisfeiler_lehman_counts_equal_those_of_networkx(run):
         Bunch(node_labels=np.arange(9) % 2, edges=np.array(g.to_directed().edges))
         for g in graphs
     ]
-    counts = importlib.import_module("molecule_baselines").weisfeiler_lehman(given, 2)[
+    counts = importlib.import_module("molecules.baselines").weisfeiler_lehman(given, 2)[
         2
     ]
     hashes = [

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 from common import markdown_table, run_missing
-from features import CONTROL, OURS, PLAIN, Quantiles, multiscale, values_alone
 from sklearn.datasets import load_digits
 from sklearn.linear_model import RidgeClassifierCV
 from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import StratifiedShuffleSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
+
+from .features import CONTROL, OURS, PLAIN, Quantiles, multiscale, values_alone
 
 Split = tuple[np.ndarray, np.ndarray]
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import peers
 from common import markdown_table, run_missing
-from features import CONTROL, OURS, PLAIN, Quantiles, multiscale, values_alone
+
+from . import peers
+from .features import CONTROL, OURS, PLAIN, Quantiles, multiscale, values_alone
 
 
 def _files(data: Path, part: str) -> list[Path]:

@@ -7,14 +7,15 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from accuracy_methods import Method
-from accuracy_tasks import Task
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.metrics.pairwise import euclidean_distances
 from sklearn.model_selection import StratifiedKFold
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from threadpoolctl import threadpool_limits
+
+from .methods import Method
+from .tasks import Task
 
 _SEARCH_TREES = 32  # a dozen votes for each sample out of the bag
 _PENALTIES = (1, 10, 100)

@@ -2,17 +2,18 @@
 
 from typing import Any
 
-import molecule_baselines as baselines
 import numpy as np
 import pandas as pd
 from joblib import Memory
-from molecule_tasks import Task
 from scipy import sparse
 from sklearn.dummy import DummyClassifier, DummyRegressor
 from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
 from sklearn.metrics import get_scorer
 
 from skexterior import GraphPersistence, TopKExteriorVectorizer, TopKProfileVectorizer
+
+from . import baselines
+from .tasks import Task
 
 _MANY = 10_000  # a larger set gets only ECFP4 and our profile, and one seed
 

@@ -4,12 +4,13 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pandas as pd
-from accuracy_methods import COMPARED, LAYER_SETTINGS, OURS, PEERS, PROFILE
-from accuracy_search import CLASSIFIERS
-from accuracy_tasks import DEVELOPMENT, FRESH, ORBIT5K
 from common import markdown_table
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 from scipy.stats import gmean
+
+from .methods import COMPARED, LAYER_SETTINGS, OURS, PEERS, PROFILE
+from .search import CLASSIFIERS
+from .tasks import DEVELOPMENT, FRESH, ORBIT5K
 
 _FULL_NAMES = {
     "Profile": "TopKProfileVectorizer",

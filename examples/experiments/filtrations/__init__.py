@@ -1,6 +1,6 @@
 """Compare the multiscale bank with ordinary tools for series and images.
 
-    python examples/experiments/filtrations --data FOLDER [--peers PYTHON] [SECTION ...]
+    python examples/experiments/filtrations.py DATA [SECTION ...] [--peers PYTHON]
 
 The images' baselines need scikit-image. The series' need aeon and pycatch22, which may
 live in a venv of their own: --peers names its interpreter.
@@ -10,32 +10,25 @@ import argparse
 import sys
 from pathlib import Path
 
-sys.path.append(str(Path(__file__).parents[1]))
-
-import images
-import series
+from . import images, series
 
 
 def main() -> None:
     sections = {
-        "series": lambda: series.report(args.data, args.peers, args.out, args.n_jobs),
-        "images": lambda: images.report(args.data, args.out, args.n_jobs),
+        "series": lambda: series.report(args.data, args.peers, args.out, args.jobs),
+        "images": lambda: images.report(args.data, args.out, args.jobs),
         "speed": lambda: series.race(args.data, args.peers),
     }
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
+    parser.add_argument("data", type=Path, help="holds ucr/ and images/")
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)}")
-    parser.add_argument("--data", type=Path, required=True, help="holds ucr/, images/")
     parser.add_argument("--peers", default=sys.executable, help="a Python with aeon")
     parser.add_argument("--out", type=Path, default=Path("results/filtrations"))
-    parser.add_argument("--n-jobs", type=int, default=1)
+    parser.add_argument("--jobs", type=int, default=1)
     args = parser.parse_args()
     if unknown := set(args.sections) - set(sections):
         parser.error(f"unknown sections {sorted(unknown)}")
     for name in args.sections or sections:
         print(f"\n## {name}\n\n{sections[name]()}")
-
-
-if __name__ == "__main__":
-    main()

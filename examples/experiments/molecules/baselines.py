@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from gudhi.representations import Landscape
-from molecule_tasks import parse_leniently
 from rdkit import rdBase
 from rdkit.Chem.Descriptors import CalcMolDescriptors
 from scipy import sparse
 from sklearn.feature_extraction import DictVectorizer
 
-sys.path.append(str(Path(__file__).parents[1]))
+from .tasks import parse_leniently
+
+sys.path.append(str(Path(__file__).parents[2]))
 
 from fingerprint import ecfp4
 

@@ -1,0 +1,106 @@
+"""Compare vectorizers on the same diagrams, folds and classifiers.
+
+    python examples/experiments/accuracy.py DATA
+
+It writes accuracy.md and accuracy.png, and resumes if stopped. docs/accuracy.md
+describes DATA and the method.
+"""
+
+import argparse
+from functools import partial
+from pathlib import Path
+from statistics import median_low
+from typing import Any
+
+import pandas as pd
+from common import run_missing
+from joblib import Memory
+
+from .methods import COMPARED, METHODS, PROFILE
+from .report import draw, write_report
+from .search import CLASSIFIERS, evaluate, seconds_a_sample
+from .tasks import DEVELOPMENT, FRESH, LOADERS, ORBIT5K, Task, compute_task
+
+ORBIT5K_METHODS = (PROFILE, "Image", "Statistics")
+ORBIT5K_SPLITS = (5, 0.3)  # as published
+
+
+def load_task(args: argparse.Namespace, name: str) -> Task:
+    memory = Memory(args.out / "diagrams", verbose=0)
+    return memory.cache(compute_task, ignore=["data"])(name, args.data)
+
+
+def score(args: argparse.Namespace, job: tuple[str, str]) -> list[dict[str, Any]]:
+    name, method = job
+    task = load_task(args, name)
+    if name == ORBIT5K:
+        test_sets, classifiers = task.test_sets(*ORBIT5K_SPLITS), ["SVM"]
+    else:
+        test_sets, classifiers = task.test_sets(args.folds), list(CLASSIFIERS)
+    return evaluate(task, METHODS[method], test_sets, classifiers, args.trees)
+
+
+def time_task(args: argparse.Namespace, scores: pd.DataFrame, name: str) -> list[Any]:
+    """Time each method at the median of the values chosen with each classifier."""
+    task, records = load_task(args, name), []
+    for method in COMPARED:
+        chosen = scores[(scores["task"] == name) & (scores["method"] == method)]
+        usual = {c: median_low(v) for c, v in chosen.groupby("classifier")["value"]}
+        seconds = {
+            v: seconds_a_sample(task, METHODS[method], v) for v in set(usual.values())
+        }
+        records += [
+            {"method": method, "classifier": classifier, "seconds": seconds[value]}
+            for classifier, value in usual.items()
+        ]
+    return records
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("data", type=Path)
+    reported = [*DEVELOPMENT, *FRESH, ORBIT5K]
+    parser.add_argument("--tasks", nargs="+", choices=LOADERS, default=reported)
+    parser.add_argument("--folds", type=int, default=3)
+    parser.add_argument("--trees", type=int, default=100)
+    parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--out", type=Path, default=Path("results/accuracy"))
+    parser.add_argument("--retime", action="store_true", help="measure the times anew")
+    args = parser.parse_args()
+    if not args.data.is_dir():
+        parser.error(f"{args.data} is not a folder.")
+    saved = args.out / f"{args.folds}-folds-{args.trees}-trees"
+
+    # By method first, so that two workers seldom compute the same diagrams.
+    paths = {
+        (name, method): saved / name / f"{method}.json"
+        for method in METHODS
+        for name in args.tasks
+        if name != ORBIT5K or method in ORBIT5K_METHODS
+    }
+    found = run_missing(partial(score, args), paths, args.jobs)
+    records = [
+        {"task": name, "method": method, **record}
+        for (name, method), folds in found.items()
+        for record in folds
+    ]
+    # As objects, so that a count stays an integer beside a bandwidth.
+    scores = pd.DataFrame(records, dtype=object).astype(
+        {"accuracy": float, "width": int}
+    )
+
+    timed = {
+        name: saved / name / "times.json" for name in args.tasks if name != ORBIT5K
+    }
+    for path in timed.values() if args.retime else ():
+        path.unlink(missing_ok=True)
+    found = run_missing(partial(time_task, args, scores), timed, n_jobs=1)
+    times = pd.DataFrame([record for task in found.values() for record in task])
+
+    report = write_report(scores, times)
+    (args.out / "accuracy.md").write_text(report, encoding="utf-8")
+    if timed:
+        draw(scores, times, args.out / "accuracy.png")
+    print(report)
