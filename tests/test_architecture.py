@@ -14,7 +14,7 @@ ORDER = [
     {"_diagrams", "_estimator", "_one_sample", "_parallel", "_smiles", "_text"},
     {"_validation", "_compat", "_samples"},
     {"_core"},
-    {"_typing"},
+    {"_typing", "_public_names"},
 ]
 LEVEL = {part: level for level, group in enumerate(ORDER) for part in group}
 

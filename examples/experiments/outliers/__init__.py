@@ -1,6 +1,6 @@
 """Tell five shapes apart among near and far outliers, with each complex.
 
-    python examples/experiments/outliers [--clouds N] [--repeats N]
+    python examples/experiments/outliers.py [--clouds N] [--repeats N]
 
 Each repeat draws new training and test clouds. Nothing is tuned: the front ends, the
 profile vectorizer and the random forest have their default settings.
@@ -115,7 +115,3 @@ def main() -> None:
         "Milliseconds a cloud, with both",
         *(f"{times['Both', name].min():.1f}" for name in METHODS),
     )
-
-
-if __name__ == "__main__":
-    main()
