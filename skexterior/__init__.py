@@ -15,6 +15,7 @@ from ._functions import (
     top_k_intervals,
     top_k_lengths,
 )
+from ._precompile import precompile
 from ._public_names import publish as _publish
 from ._trace import trace
 from ._vectorizer import TopKExteriorVectorizer, TopKProfileVectorizer
@@ -34,6 +35,7 @@ __all__ = [
     "count_intervals",
     "exterior_barcode",
     "iter_intervals",
+    "precompile",
     "top_k_intervals",
     "top_k_lengths",
     "trace",

@@ -1,10 +1,14 @@
 import os
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
+
+from skexterior._core.interpreter import interpret
+from skexterior._core.jit import Kernel
 
 os.environ["MPLBACKEND"] = "Agg"  # for the processes that tests start
 plt.switch_backend("Agg")
@@ -19,6 +23,39 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).resolve().parents[1]
+
+Kernel.allowance = 0  # small inputs too shall test the compiled code
+# The property tests in these files run a second time, with the kernels interpreted.
+KERNEL_TESTS = {
+    "test_cloud_dtm_rips",
+    "test_cubical_engines",
+    "test_functions",
+    "test_graph_kernels",
+    "test_profile_vectorizer",
+    "test_top_k",
+    "test_vectorizer",
+}
+
+
+def pytest_generate_tests(metafunc):
+    in_kernel_tests = metafunc.definition.path.stem in KERNEL_TESTS
+    if in_kernel_tests and is_hypothesis_test(metafunc.function):
+        metafunc.parametrize("way", ["compiled", "interpreted"], indirect=True)
+
+
+@contextmanager
+def interpreting():
+    """Interpret every kernel, even one that has been compiled."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Kernel, "__call__", lambda k, *args: interpret(k.py_func, args))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def way(request):
+    is_interpreted = getattr(request, "param", None) == "interpreted"
+    with interpreting() if is_interpreted else nullcontext():
+        yield
 
 
 @pytest.fixture(scope="session")

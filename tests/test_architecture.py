@@ -9,7 +9,7 @@ PACKAGE = Path(skexterior.__file__).parent
 ORDER = [
     {"__init__"},
     {"datasets", "io", "plotting"},
-    {"_trace"},
+    {"_precompile", "_trace"},
     {"_front_ends", "_vectorizer", "_functions"},
     {"_diagrams", "_estimator", "_one_sample", "_parallel", "_smiles", "_text"},
     {"_validation", "_compat", "_samples"},

@@ -10,7 +10,8 @@ import numpy as np
 
 from .._typing import Floats, Ints
 from .best_first import Search, best_first
-from .jit import kernel, subroutine
+from .casts import signed
+from .jit import kernel_with, subroutine, writable
 from .scan import Records, as_records, gather
 from .sort import FEW, SortSpace, sort_pairs
 from .sweep import Pool, sweep_few, sweep_many
@@ -64,9 +65,10 @@ def batch_top_k(
     n_sorted = max(n_bars, len(pool.key) if pool else 0)
     work = _Workspace(np.empty(n_bars), np.empty(n_bars), SortSpace.allocate(n_sorted))
     n_wanted = max(_bars_wanted(layer, k) for layer in layers.tolist())
-    request = _Request(windows, layers, n_wanted, layers.tolist() != [1])
+    request = _Request(writable(windows), layers, n_wanted, layers.tolist() != [1])
     few = True if is_few else None
-    _solve_batch(as_records(bars), offsets, request, out, work, few, pool, search)
+    records, offsets = as_records(bars), writable(offsets)
+    _solve_batch(records, offsets, request, out, work, few, pool, search)
     return out
 
 
@@ -82,7 +84,23 @@ def _bars_wanted(layer: int, k: int) -> int:
     return int(_OVERLAP_MARGIN * fewest)
 
 
-@kernel
+def _solving_work(
+    bars: Records,
+    offsets: Ints,
+    request: _Request,
+    out: Floats,
+    work: _Workspace,
+    *_: object,
+) -> float:
+    layers, n_diagrams = request.layers.tolist(), len(out)
+    n_passes = sum(min(layer, _LAST_SWEPT_LAYER) for layer in layers)
+    most_bars, k = len(work.birth), out.shape[3]
+    n_lengths = sum(min(k, most_bars ** min(layer, 64)) for layer in layers)
+    a_window = len(bars) * (1 + 1.5 * n_passes) + n_diagrams * (5 + 4 * n_lengths)
+    return len(request.windows) * a_window
+
+
+@kernel_with(_solving_work, patience=2)
 def _solve_batch(
     bars: Records,
     offsets: Ints,
@@ -135,7 +153,7 @@ def _guess_cut(
     bars: Records, low: float, high: float, n_wanted: int, work: _Workspace
 ) -> float:
     """Estimate from a sample the length that about `n_wanted` bars reach."""
-    n_sampled = max(FEW, 2 * int(np.sqrt(len(bars))))
+    n_sampled = max(FEW, 2 * signed(np.sqrt(len(bars))))
     sample = work.birth[:n_sampled]
     for i in range(n_sampled):
         bar = bars[i * len(bars) // n_sampled]

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Floats, Indices, Ints
-from .jit import kernel, subroutine
+from .casts import signed
+from .jit import kernel, kernel_with, subroutine
 from .sort import SortSpace, sort_pairs
 
 
@@ -98,7 +99,7 @@ def order_by_death(death: Floats, search: Search, space: SortSpace) -> None:
         keys[bar], bars[bar] = -death[bar], bar
     sort_pairs(keys, bars, space)
     for position in range(n):
-        earliest[n_leaves + position] = int(bars[position])
+        earliest[n_leaves + position] = signed(bars[position])
     for position in range(n, n_leaves):
         earliest[n_leaves + position] = -1
     for node in range(n_leaves - 1, 0, -1):
@@ -140,7 +141,7 @@ def _advance(
     birth: Floats, death: Floats, layer: int, search: Search, size: int
 ) -> int:
     """Replace the longest group by the next of its stream; return the heap's size."""
-    anchor = int(search.heap_anchor[0])
+    anchor = signed(search.heap_anchor[0])
     if layer > 1:
         n_leaves = _leaf_count(len(birth))
         position = _next_position(
@@ -173,7 +174,7 @@ def best_first(
         layer, top, filled = layers[i], tops[i], 0
         size = start_search(birth, death, layer, search)
         while size > 0 and filled < len(top):
-            rank = search.rank[int(search.heap_anchor[0])]
+            rank = search.rank[signed(search.heap_anchor[0])]
             for _ in range(group_size(rank, layer, len(top) - filled)):
                 top[filled] = search.heap_length[0]
                 filled += 1
@@ -191,7 +192,7 @@ def pop_groups(
     bar_at = search.earliest[_leaf_count(len(birth)) :]
     count = 0
     while size > 0 and count < len(out):
-        anchor = int(search.heap_anchor[0])
+        anchor = signed(search.heap_anchor[0])
         out[count, 0] = anchor
         out[count, 1] = bar_at[search.position[anchor]] if layer > 1 else anchor
         out[count, 2] = search.rank[anchor]
@@ -209,7 +210,7 @@ def read_stream(earliest: Indices, anchor: int, out: Ints) -> None:
         out[i] = earliest[n_leaves + position]
 
 
-@kernel
+@kernel_with(patience=1)
 def open_search(
     birth: Floats, death: Floats, layer: int, search: Search, space: SortSpace
 ) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._typing import Floats, Ints
 from .graphs import Adjacency, Nodes
-from .jit import kernel, subroutine
+from .jit import kernel_with, subroutine
 
 _COLUMNS_AT_ONCE = 64  # keeps the terms of a large graph in the processor's cache
 
@@ -22,7 +22,7 @@ def apply_series(
     start, out = np.ascontiguousarray(vectors / roots), np.zeros(vectors.shape)
     terms = np.empty((2, graphs.sizes[chosen].max(initial=0) * vectors.shape[1]))
     _apply(
-        graphs,
+        graphs.as_writable(),
         chosen,
         coefficients,
         vectors.shape[1],
@@ -38,7 +38,7 @@ def diagonal_terms(graphs: Adjacency, chosen: Ints, n_terms: int) -> Floats:
     """Give at least `n_terms` rows, the diagonals of T(0), T(1) and so on."""
     out = np.zeros((n_terms + n_terms % 2, graphs.node_offsets[-1]))
     terms = np.empty((2, graphs.sizes[chosen].max(initial=0) * _COLUMNS_AT_ONCE))
-    _square_terms(graphs, chosen, terms, out)
+    _square_terms(graphs.as_writable(), chosen, terms, out)
     # T(2k) = 2 T(k)^2 - T(0) and T(2k + 1) = 2 T(k) T(k + 1) - T(1), and T(k) is
     # symmetric: so half of the terms give all the diagonals.
     out /= np.maximum(graphs.degrees, 1)
@@ -63,7 +63,13 @@ def _step(
             sign = 1.0
 
 
-@kernel
+def _applying_work(
+    graphs: Adjacency, chosen: Ints, coefficients: Floats, width: int, *_: object
+) -> float:
+    return len(coefficients) * graphs.extents[chosen].sum() * (0.5 + 0.12 * width)
+
+
+@kernel_with(_applying_work, patience=0.6)
 def _apply(
     graphs: Adjacency,
     chosen: Ints,
@@ -91,7 +97,13 @@ def _apply(
                 sums[place] += coefficient * term[place]
 
 
-@kernel
+def _squaring_work(
+    graphs: Adjacency, chosen: Ints, terms: Floats, out: Floats
+) -> float:
+    return 0.08 * len(out) * (graphs.sizes * graphs.extents)[chosen].sum()
+
+
+@kernel_with(_squaring_work, patience=0.6)
 def _square_terms(graphs: Adjacency, chosen: Ints, terms: Floats, out: Floats) -> None:
     """Add the diagonals of T(k)' D T(k) and T(k)' D T(k + 1) to rows 2k and 2k + 1."""
     for i in range(len(chosen)):

@@ -7,13 +7,14 @@ that closes a cycle gives the bar from the cycle's lightest edge up to itself, a
 lightest edge leaves the forest.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._typing import Floats, Indices, Ints
+from .casts import signed, unsigned, unsigned32
 from .graphs import Adjacency, Nodes
-from .jit import kernel, subroutine
+from .jit import kernel_with, subroutine
 from .sort import SortSpace, sort_pairs
 
 _ORDINARY, _RELATIVE, _COMPONENT, _RING, _NODE = range(5)
@@ -76,7 +77,7 @@ def extended_persistence(
     return found
 
 
-@kernel
+@kernel_with(patience=1.5)
 def _pair_all(
     graphs: Adjacency, values: Floats, pairs: Indices, sizes: Ints, work: _Workspace
 ) -> None:
@@ -90,10 +91,10 @@ def _pair_all(
                 n_bars = _pair_ranks(n, graphs.arc_offsets[first:], graphs.heads, work)
                 sort_pairs(work.keys[:n_bars], work.items[:n_bars], work.sort)
             for bar in range(n_bars):
-                ranks = int(work.items[bar])
+                ranks = signed(work.items[bar])
                 pairs[filled, 0] = work.node_at[ranks >> _BITS]
                 pairs[filled, 1] = work.node_at[ranks & _MASK]
-                sizes[f, int(work.keys[bar]) >> 2 * _BITS, g] += 1
+                sizes[f, signed(work.keys[bar]) >> 2 * _BITS, g] += 1
                 filled += 1
             if sizes.shape[1] > _NODE:
                 sizes[f, _NODE, g] = n
@@ -114,7 +115,7 @@ def _rank_nodes(values: Floats, work: _Workspace) -> bool:
         sort_pairs(keys, nodes, work.sort)
     level, last = -1, -np.inf
     for rank in range(len(values)):
-        node = work.node_at[rank] = int(nodes[rank])
+        node = work.node_at[rank] = signed(nodes[rank])
         level, last = level + (keys[rank] > last), keys[rank]
         work.rank[node], work.level[rank] = rank, level
     return varies
@@ -128,7 +129,7 @@ def _pair_ranks(n: int, arcs: Ints, heads: Nodes, work: _Workspace) -> int:
         node, root = work.node_at[rank], rank
         elder[rank], work.weight[rank] = rank, _ROOT
         for arc in range(arcs[node], arcs[node + 1]):
-            lower = int(np.int64(work.rank[heads[np.uint64(arc)]]))
+            lower = signed(work.rank[heads[unsigned(arc)]])
             if lower < rank:
                 lightest = _add_edge(rank, lower, work.parent, work.weight)
                 if lightest == _ROOT:
@@ -142,12 +143,12 @@ def _pair_ranks(n: int, arcs: Ints, heads: Nodes, work: _Workspace) -> int:
 
     for rank in range(n - 1, -1, -1):
         if elder[rank] == rank:
-            highest = int(np.int64(work.newest[rank]))
+            highest = signed(work.newest[rank])
             n_bars = _add_bar(_COMPONENT, rank, highest, n_bars, work)
         node, root = work.node_at[rank], rank
         elder[rank] = rank
         for arc in range(arcs[node], arcs[node + 1]):
-            higher = int(np.int64(work.rank[heads[np.uint64(arc)]]))
+            higher = signed(work.rank[heads[unsigned(arc)]])
             other = _find(higher, elder) if higher > rank else root
             if other != root:
                 root, younger = max(root, other), min(root, other)
@@ -158,19 +159,19 @@ def _pair_ranks(n: int, arcs: Ints, heads: Nodes, work: _Workspace) -> int:
 
 @subroutine
 def _find(rank: int, elder: Nodes) -> int:
-    node = np.uint32(rank)
+    node = unsigned32(rank)
     while elder[node] != node:
         grandparent = elder[node] = elder[elder[node]]
         node = grandparent
-    return int(np.int64(node))
+    return signed(node)
 
 
 @subroutine
 def _add_bar(part: int, low: int, high: int, n_bars: int, work: _Workspace) -> int:
-    birth, death = np.int64(work.level[low]), np.int64(work.level[high])
+    birth, death = signed(work.level[low]), signed(work.level[high])
     work.keys[n_bars] = (part << _BITS | birth) << _BITS | death
     work.items[n_bars] = low << _BITS | high
-    return int(n_bars + (birth < death))
+    return n_bars + (birth < death)
 
 
 @subroutine
@@ -181,23 +182,21 @@ def _add_edge(upper: int, lower: int, parent: Nodes, weight: Indices) -> int:
     of an edge slides along a heavier one. So the forest is kept as union-find would be:
     parents come later than their children in a scrambled order, which keeps it shallow.
     """
-    u, v, carried = np.uint32(upper), np.uint32(lower), np.int32(lower)
+    u, v, carried = unsigned32(upper), unsigned32(lower), lower
     while carried != _ROOT:
         u, v = _climb(u, carried, parent, weight), _climb(v, carried, parent, weight)
         if u == v:
             break
         if _scrambled(u) > _scrambled(v):
             u, v = v, u
-        old_parent, old_weight = parent[u], weight[u]
+        old_parent, old_weight = parent[u], signed(weight[u])
         parent[u], weight[u] = v, carried
         u, carried = old_parent, old_weight
-    return int(np.int64(carried))
+    return carried
 
 
 @subroutine
-def _climb(
-    node: np.uint32, floor: np.int32, parent: Nodes, weight: Indices
-) -> np.uint32:
+def _climb(node: int, floor: int, parent: Nodes, weight: Indices) -> int:
     """Go up along edges no lighter than `floor`, sliding each as high as it can."""
     while weight[node] >= floor:
         above = parent[node]
@@ -209,11 +208,16 @@ def _climb(
 
 
 @subroutine
-def _scrambled(rank: np.uint32) -> np.uint32:
-    return np.uint32(rank * 2654435761)  # Fibonacci hashing, which is one to one
+def _scrambled(rank: int) -> int:
+    return unsigned32(rank * 2654435761)  # Fibonacci hashing, which is one to one
 
 
-@kernel
+def _grouping_work(*args: Any) -> float:
+    *_, out = args
+    return 2 * len(out.bars) + len(out.offsets) / 2
+
+
+@kernel_with(_grouping_work)
 def _group_by_part(
     node_offsets: Ints, values: Floats, pairs: Indices, n_parts: int, out: Persistence
 ) -> None:

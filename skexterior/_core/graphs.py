@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._typing import Floats, Ints
-from .jit import kernel
+from .casts import unsigned
+from .jit import kernel_with, writable
 
 Nodes = NDArray[np.uint32]
 """Numbers of nodes. Unsigned, they spare compiled code a test at every look-up."""
@@ -35,11 +36,20 @@ class Adjacency(NamedTuple):
         return np.diff(self.arc_offsets[self.node_offsets]) // 2
 
     @property
+    def extents(self) -> Ints:
+        """Count the nodes and arcs of each graph, which is the work of one pass."""
+        return self.sizes + 2 * self.n_edges
+
+    @property
     def degrees(self) -> Ints:
         return self.arc_offsets[1:] - self.arc_offsets[:-1]
 
     def nodes_of(self, graphs: slice) -> slice:
         return slice(*self.node_offsets[[graphs.start, graphs.stop]].tolist())
+
+    def as_writable(self) -> "Adjacency":
+        nodes, arcs, heads = self
+        return Adjacency(writable(nodes), writable(arcs), writable(heads))
 
     def part(self, graphs: slice) -> "Adjacency":
         """Copy a run of graphs."""
@@ -53,11 +63,11 @@ def eccentricities(graphs: Adjacency) -> Floats:
     """Give each node's distance to the farthest node of its component."""
     out = np.empty(graphs.node_offsets[-1])
     queue, seen_from = np.empty((2, graphs.sizes.max(initial=0) + 1), np.uint32)
-    _search_from_all(graphs, queue, seen_from, out)
+    _search_from_all(graphs.as_writable(), queue, seen_from, out)
     return out
 
 
-@kernel
+@kernel_with(lambda graphs, *_: 0.2 * graphs.sizes @ graphs.extents)
 def _search_from_all(
     graphs: Adjacency, queue: Nodes, seen_from: Nodes, out: Floats
 ) -> None:
@@ -74,7 +84,7 @@ def _search_from_all(
                 for place in range(start, stop):
                     node = queue[place]
                     for arc in range(arcs[node], arcs[node + 1]):
-                        head = queue[reached] = graphs.heads[np.uint64(arc)]
+                        head = queue[reached] = graphs.heads[unsigned(arc)]
                         reached += seen_from[head] != source
                         seen_from[head] = source
                 distance += reached > stop

@@ -10,7 +10,8 @@ import numpy as np
 
 from .._typing import Floats, Ints
 from .batch import batch_top_k
-from .jit import kernel, subroutine
+from .casts import signed, unsigned
+from .jit import kernel_with, subroutine, writable
 from .scan import Records, as_records
 from .sort import SortSpace, sort_pairs
 from .windows import half_lines
@@ -55,7 +56,7 @@ def batch_profile(
     if layer == 1:
         sums = np.empty((len(offsets) - 1, 1 + 2 * len(cuts), len(bin_ends)))
         work = _Workspace.allocate(int(np.diff(offsets).max(initial=0)))
-        cuts = np.array(cuts)  # writable and contiguous, as compiled for
+        offsets, cuts = writable(offsets), np.array(cuts)  # contiguous, as compiled for
         _sum_bars(as_records(bars), offsets, cuts, bin_ends, scales, sums, work)
     else:
         windows, k = half_lines(cuts), int(bin_ends[-1])
@@ -66,7 +67,14 @@ def batch_profile(
     return sums
 
 
-@kernel
+def _summing_work(
+    bars: Records, offsets: Ints, cuts: Floats, bin_ends: Ints, *_: object
+) -> float:
+    n_sums = (len(offsets) - 1) * (1 + 2 * len(cuts)) * len(bin_ends)
+    return len(bars) * (5 + 1.5 * len(cuts)) + 2 * n_sums
+
+
+@kernel_with(_summing_work, patience=1.5)
 def _sum_bars(
     bars: Records,
     offsets: Ints,
@@ -92,14 +100,14 @@ def _sum_bars(
 @subroutine
 def _sort_by_length(bars: Records, work: _Workspace) -> int:
     """Fill `key`, `birth` and `death` with the bars of positive length; count them."""
-    kept = np.uint64(0)
+    kept = unsigned(0)
     for i in range(len(bars)):
         work.key[kept], work.spare[kept] = bars[i]["birth"] - bars[i]["death"], i
-        kept += np.uint64(work.key[kept] < 0)
-    n = int(np.int64(kept))
+        kept += unsigned(work.key[kept] < 0)
+    n = signed(kept)
     sort_pairs(work.key[:n], work.spare[:n], work.sort)
     for i in range(n):
-        bar = bars[np.uint64(np.int64(work.spare[i]))]
+        bar = bars[unsigned(signed(work.spare[i]))]
         work.birth[i], work.death[i] = bar["birth"], bar["death"]
     return n
 
@@ -109,15 +117,15 @@ def _split(n: int, cut: float, work: _Workspace) -> tuple[int, int, int]:
     """Deal the bars out, in order, and count those below, above and across the cut."""
     below, above = work.whole[0], work.whole[1]
     lower_parts, upper_parts = work.shortened[0], work.shortened[1]
-    n_below = n_above = n_cut = np.uint64(0)
+    n_below = n_above = n_cut = unsigned(0)
     for i in range(n):
         key, birth, death = work.key[i], work.birth[i], work.death[i]
         below[n_below] = above[n_above] = key
         lower_parts[n_cut], upper_parts[n_cut] = birth - cut, cut - death
-        n_below += np.uint64(death <= cut)
-        n_above += np.uint64(birth >= cut)
-        n_cut = np.uint64(i + 1) - n_below - n_above
-    return int(np.int64(n_below)), int(np.int64(n_above)), int(np.int64(n_cut))
+        n_below += unsigned(death <= cut)
+        n_above += unsigned(birth >= cut)
+        n_cut = unsigned(i + 1) - n_below - n_above
+    return signed(n_below), signed(n_above), signed(n_cut)
 
 
 @subroutine
@@ -132,14 +140,12 @@ def _sum_bins(
         low, high = max(i, end - len(second)), min(len(first), end - j)
         while low < high:
             middle = (low + high) >> 1
-            comes_first = (
-                first[np.uint64(middle)] <= second[np.uint64(end - middle - 1)]
-            )
+            comes_first = first[unsigned(middle)] <= second[unsigned(end - middle - 1)]
             low = middle + 1 if comes_first else low
             high = high if comes_first else middle
         total = 0.0
         for place in range(i, low):
-            total -= first[np.uint64(place)] * scales[b]
+            total -= first[unsigned(place)] * scales[b]
         for place in range(j, end - low):
-            total -= second[np.uint64(place)] * scales[b]
+            total -= second[unsigned(place)] * scales[b]
         out[b], i, j = total, low, end - low

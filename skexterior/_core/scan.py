@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._typing import Floats
+from .casts import signed, unsigned
 from .jit import kernel, subroutine
 
 Records = NDArray[np.void]
@@ -52,7 +53,7 @@ def gather(
     bars: Records, low: float, high: float, cut: float, birth: Floats, death: Floats
 ) -> int:
     """Copy the bars that reach length `cut` in the window, and return their number."""
-    kept = np.uint64(0)
+    kept = unsigned(0)
     for start in range(0, len(bars), _BLOCK):
         block = bars[start : start + _BLOCK]
         if len(bars) > _BLOCK**2:  # most blocks of a large diagram can be skipped
@@ -64,5 +65,5 @@ def gather(
         for i in range(len(block)):
             first, last = max(block[i]["birth"], low), min(block[i]["death"], high)
             birth[kept], death[kept] = first, last
-            kept += np.uint64(last - first >= cut)
-    return int(np.int64(kept))
+            kept += unsigned(last - first >= cut)
+    return signed(kept)

@@ -8,6 +8,7 @@ leave the stack. The lowest minimum is left over, and never dies.
 import numpy as np
 
 from .._typing import Floats, Ints
+from .casts import signed, unsigned
 from .jit import kernel, subroutine
 
 
@@ -49,12 +50,12 @@ def _pair_extrema(series: Floats, stack: Floats, bars: Floats, offsets: Ints) ->
 def _list_extrema(values: Floats, extrema: Floats) -> int:
     """Write a wall, the minima and maxima in turn, and a wall; give their number."""
     last = extrema[0] = np.inf
-    place, rises = np.uint64(0), True
+    place, rises = unsigned(0), True
     for i in range(len(values)):
         value = values[i]
         rose, rises = rises, (value > last) | ((value == last) & rises)
-        place += np.uint64(rises != rose)
+        place += unsigned(rises != rose)
         last = extrema[place] = value
-    place += np.uint64(not rises)
+    place += unsigned(not rises)
     extrema[place] = np.inf
-    return int(np.int64(place)) + 1
+    return signed(place) + 1

@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Floats, Indices, Ints
+from .casts import bits_of, signed, unsigned, unsigned32
+from .interpreter import is_interpreted
 from .jit import subroutine
 
 FEW = 32
 """So many pairs are sorted by counting, which has no branch to mispredict."""
 
 _HANDFUL = 6  # up to here, insertion beats the fixed cost of counting
+_INTERPRETED_HANDFUL = 100  # the interpreter has no vector instructions to count with
 _MAX_RADIX_BITS = 16
 
 
@@ -40,8 +43,8 @@ class SortSpace(NamedTuple):
 
 @subroutine
 def sort_pairs(keys: Floats, values: Floats, space: SortSpace) -> None:
-    """Sort both arrays in place by ascending key. Keys are not NaN."""
-    if len(keys) <= _HANDFUL:
+    """Sort both arrays in place and stably, by ascending key. Keys are not NaN."""
+    if len(keys) <= (_INTERPRETED_HANDFUL if is_interpreted() else _HANDFUL):
         _sort_nearly_sorted(keys, values)
         return
     if len(keys) <= FEW:
@@ -88,10 +91,10 @@ def _sort_few(keys: Floats, values: Floats, space: SortSpace) -> None:
 
 
 @subroutine
-def _ordinal(key: float) -> np.uint64:
+def _ordinal(key: float) -> int:
     """Map floats to integers in the same order."""
-    bits = np.float64(key).view(np.int64)
-    return np.uint64(bits ^ (bits >> 63 | -(2**63)))
+    bits = bits_of(key + 0.0)  # adding turns -0.0 into 0.0
+    return unsigned(bits ^ (bits >> 63 | -(2**63)))
 
 
 @subroutine
@@ -107,10 +110,10 @@ def _distribute(keys: Floats, values: Floats, space: SortSpace) -> int:
         low, high = min(low, _ordinal(keys[i])), max(high, _ordinal(keys[i]))
     if low == high:
         return 0
-    shift = np.uint64(0)
-    while (high - low) >> shift >= np.uint64(min(2 * n, len(counts))):
-        shift += np.uint64(1)
-    n_buckets = int(np.int64((high - low) >> shift)) + 1
+    shift = unsigned(0)
+    while (high - low) >> shift >= unsigned(min(2 * n, len(counts))):
+        shift += unsigned(1)
+    n_buckets = signed((high - low) >> shift) + 1
 
     for bucket in range(n_buckets):
         counts[bucket] = 0
@@ -122,7 +125,7 @@ def _distribute(keys: Floats, values: Floats, space: SortSpace) -> int:
         counts[bucket], total = total, total + counts[bucket]
     for i in range(n):
         digit = (_ordinal(old_keys[i]) - low) >> shift
-        place = np.uint32(counts[digit])
+        place = unsigned32(counts[digit])
         counts[digit] += 1
         keys[place], values[place] = old_keys[i], old_values[i]
     return n_buckets

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._typing import Floats, Ints
 from .best_first import group_size
+from .casts import signed, unsigned
 from .jit import subroutine
 from .sort import SortSpace, sort_pairs
 
@@ -44,12 +45,12 @@ def _peel(
     birth: Floats, death: Floats, floor: float, new_birth: Floats, new_death: Floats
 ) -> tuple[Floats, Floats]:
     """Peel into the new arrays, which may be the old; keep bars longer than `floor`."""
-    latest, kept = -np.inf, np.uint64(0)
+    latest, kept = -np.inf, unsigned(0)
     for bar in range(len(birth)):
         start, end = birth[bar], death[bar]
         end, latest = min(end, latest), max(end, latest)
         new_birth[kept], new_death[kept] = start, end
-        kept += np.uint64(end - start > floor)
+        kept += unsigned(end - start > floor)
     return new_birth[:kept], new_death[:kept]
 
 
@@ -65,14 +66,14 @@ def _find_floor(
     longest = 0.0
     for bar in range(len(birth)):
         longest = max(longest, death[bar] - birth[bar])
-    scale = (len(histogram) - 1) / longest
+    scale = (len(histogram) - 1) / longest if longest > 0 else 0.0
     floor, level, above, rank = 0.0, 0, 0, layer - 1
     budget = 8 * k  # ties keep a histogram from ever closing in
     while len(birth) > 0 and budget > 0 and 0 < scale < 1e300:
         size = group_size(rank, layer, k)
         for bar in range(len(birth)):
-            found = int((death[bar] - birth[bar]) * scale)
-            histogram[np.uint64(found)] += size
+            found = signed((death[bar] - birth[bar]) * scale)
+            histogram[unsigned(found)] += size
             above += size * (found >= level)
         while above - histogram[level] >= k:
             above -= histogram[level]
@@ -91,7 +92,7 @@ def _prune(pooled: int, k: int, floor: float, pool: Pool) -> tuple[int, float]:
     """Tell how many groups of the sorted pool make the Top-K, and its last length."""
     total = 0
     for group in range(pooled):
-        total += int(pool.size[group])
+        total += signed(pool.size[group])
         if total >= k:
             return group + 1, -pool.key[group]
     return pooled, floor
@@ -142,8 +143,8 @@ def sweep_many(
         sort_pairs(pool.key[:pooled], pool.size[:pooled], space)
         top, filled = tops[i], 0
         for group in range(pooled):
-            for _ in range(min(int(pool.size[group]), len(top) - filled)):
-                top[np.uint64(filled)] = -pool.key[group]
+            for _ in range(min(signed(pool.size[group]), len(top) - filled)):
+                top[unsigned(filled)] = -pool.key[group]
                 filled += 1
 
 
@@ -160,8 +161,8 @@ def _fill_pool(
         size = group_size(rank, layer, k)
         for bar in range(len(birth)):
             length = death[bar] - birth[bar]
-            pool.key[np.uint64(pooled)] = -length
-            pool.size[np.uint64(pooled)] = size
+            pool.key[unsigned(pooled)] = -length
+            pool.size[unsigned(pooled)] = size
             pooled += length > floor
             if pooled == len(pool.key):
                 sort_pairs(pool.key, pool.size, space)

@@ -1,7 +1,9 @@
 """What the front ends share: batching, progress, the output frame and `explain`."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
@@ -11,6 +13,7 @@ from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._core.jit import announcing
 from .._diagrams.frame import as_frame
 from .._diagrams.packed import Packed, join_chunks
 from .._estimator import FittedParameters
@@ -132,7 +135,8 @@ class FrontEnd(TransformerMixin, FittedParameters, ABC, auto_wrap_output_keys=No
         fitted = self._as_fitted()
         batch = fitted._check_and_read([sample])
         fitted._inspect(batch)
-        found, cells = fitted._bars_and_cells(sample, batch)
+        with announcing(_write_above_bar if self.verbose else None):
+            found, cells = fitted._bars_and_cells(sample, batch)
         table = pd.DataFrame(list(cells), columns=["born_at", "dies_at"], dtype=object)
         return table.assign(
             diagram=pd.Index(fitted._diagram_names()).repeat(found.sizes),
@@ -195,13 +199,26 @@ class FrontEnd(TransformerMixin, FittedParameters, ABC, auto_wrap_output_keys=No
         """Map `function` over runs of samples and the number of each run's first."""
         runs = split_by_cost(shares, 1, n_jobs)
         tasks = [(samples[rows], rows.start) for rows in runs]
-        results = run_tasks(function, tasks, n_jobs, prefer)
         if not self.verbose:
-            yield from results
+            yield from run_tasks(function, tasks, n_jobs, prefer)
             return
-        tqdm = import_optional("tqdm.auto", "gudhi", "The progress bar").tqdm
+        results = run_tasks(partial(_announced, function), tasks, n_jobs, prefer)
         title = f"{type(self).__name__} {stage}".strip()
-        with tqdm(total=len(samples), desc=title, unit="sample") as bar:
+        with _tqdm()(total=len(samples), desc=title, unit="sample") as bar:
             for rows, result in zip(runs, results, strict=True):
                 bar.update(rows.stop - rows.start)
                 yield result
+
+
+def _tqdm() -> Any:
+    return import_optional("tqdm.auto", "gudhi", "The progress bar").tqdm
+
+
+def _write_above_bar(message: str) -> None:
+    _tqdm().write(message, file=sys.stderr)
+
+
+def _announced(function: Callable[..., _Result], *args: Any) -> _Result:
+    """Run a task, on whichever worker, and tell when it stops to compile."""
+    with announcing(_write_above_bar):
+        return function(*args)

@@ -1,0 +1,72 @@
+"""Filling the cache of compiled kernels ahead of their use."""
+
+import sys
+from functools import partial
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from ._core import batch, cache, chebyshev, intervals, jit, scan
+from ._core.components import killing_edges
+from ._core.extended import extended_persistence
+from ._core.graphs import Adjacency, eccentricities
+from ._core.profile import batch_profile
+from ._core.series import series_diagrams
+from ._core.sort import FEW
+
+
+def precompile(*, verbose: bool = False) -> list[Path]:
+    """Compile every kernel into the cache, so that later processes compile nothing.
+
+    Call it while building an image or an environment that many processes will share.
+    The cache serves processors of the same kind, and may then be made read-only.
+
+    Parameters
+    ----------
+    verbose : bool, default=False
+        Whether to name each kernel on standard error before compiling it.
+
+    Returns
+    -------
+    files : list of Path
+        The files of the cache. Those that were there already are kept.
+
+    Raises
+    ------
+    OSError
+        If a file is missing and cannot be written.
+    RuntimeError
+        If Numba's compiler is switched off.
+    """
+    if numba.config.DISABLE_JIT:
+        raise RuntimeError("Numba compiles nothing here. Unset NUMBA_DISABLE_JIT.")
+    announce = partial(print, file=sys.stderr) if verbose else None
+    with jit.never_interpreting(), jit.announcing(announce):
+        _call_every_kernel()
+    files = [cache.find(k.py_func, types) for k in jit.KERNELS for types in k.overloads]
+    if None in files:
+        raise OSError(
+            f"The cache cannot be written to {' or '.join(map(str, cache.folders()))}."
+            " Run as a user who may write there, or set NUMBA_CACHE_DIR."
+        )
+    return sorted(filter(None, files))
+
+
+def _call_every_kernel() -> None:
+    bars, offsets = np.array([[0.0, 1.0]] * 3), np.array([0, 3])
+    scan.count_irregular(scan.as_records(bars))
+    scan.finite_range(scan.as_records(bars))
+    for k, layer in (1, 1), (FEW + 1, 1), (1, batch.MAX_BARS):  # each of the methods
+        batch.diagram_top_k(bars, k, layer)
+    intervals.longest(bars, 1, 3)
+    batch_profile(bars, offsets, np.zeros(1), 1, np.array([1]))
+
+    series_diagrams(np.zeros((1, 2)))
+    killing_edges(np.array([[0, 1]]), np.zeros(1), np.zeros(2))
+
+    edge = Adjacency(np.array([0, 2]), np.arange(3), np.array([1, 0], np.uint32))
+    extended_persistence(edge, np.zeros((1, 2)))
+    eccentricities(edge)
+    chebyshev.apply_series(edge, np.array([0]), np.ones(2), np.ones((2, 1)))
+    chebyshev.diagonal_terms(edge, np.array([0]), 2)
