@@ -1,41 +1,46 @@
 """Start-up and Ctrl-C, each in a process of its own."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 from timing import figure, header, row
 
-FIRST_USE = """
+README = Path(__file__).parents[2] / "README.md"
+IMPORTS = """
 import time
 start = time.perf_counter()
-import sklearn.base
-middle = time.perf_counter()
-import numpy as np
-from skexterior import TopKExteriorVectorizer, top_k_lengths
-bars = np.arange(20.0).reshape(10, 2)
-frozen = np.frombuffer(bars.tobytes()).reshape(10, 2)
-layouts = bars, frozen, bars[::2], bars.copy("F")
-for given in *layouts, bars.astype("f4"), bars.astype(int):
-    top_k_lengths(given, 100, 3)
-    TopKExteriorVectorizer(windows=2).fit_transform([given])
-end = time.perf_counter()
-top_k_lengths(bars, 100, 128)
-print(middle - start, end - middle, time.perf_counter() - end)
-"""
-FIRST_PIPELINE = """
-import time
-from rdkit import Chem
+import gudhi, numpy as np, rdkit.Chem, sklearn.ensemble, sklearn.model_selection
 import skexterior as sk
 from sklearn.pipeline import make_pipeline
-start = time.perf_counter()
-steps = sk.GraphPersistence(), sk.TopKExteriorVectorizer(windows=4)
-make_pipeline(*steps).fit_transform(["CCO"])
-print(time.perf_counter() - start)
+from skexterior._core.jit import Kernel
+rng = np.random.default_rng(0)
+imported = time.perf_counter()
 """
+MOLECULES = """
+steps = sk.GraphPersistence(), sk.TopKExteriorVectorizer(windows=4)
+make_pipeline(*steps).fit_transform(["CC(C)Cc1ccc(cc1)C(C)C(=O)O"] * {})
+"""
+SERIES = """
+front_end = sk.CubicalPersistence(filtrations="multiscale")
+model = make_pipeline(front_end, sk.TopKProfileVectorizer(cuts=3))
+model.fit_transform(rng.random(({}, 100)))
+"""
+FIRST_CALLS = {
+    "The README's example, with its nine forests": re.findall(
+        r"```python\n(.*?)```", README.read_text("utf-8"), re.DOTALL
+    )[0],
+    "A diagram of two bars": "sk.top_k_lengths([[0, 2], [1, 3]], 1)",
+    "30 molecules to vectors": MOLECULES.format(30),
+    "30 series of 100 to multiscale profiles": SERIES.format(30),
+    "3,000 molecules to vectors": MOLECULES.format(3000),
+    "300 series of 100 to multiscale profiles": SERIES.format(300),
+}
 LONG_BATCH = """
 import sys
 import numpy as np
@@ -64,24 +69,38 @@ def _time_to_stop(n_jobs: int) -> float:
         return time.perf_counter() - start
 
 
-def _run_with_new_cache(script: str, n_runs: int) -> list[list[float]]:
+def _time_in_new_process(code: str, cache: str) -> tuple[float, float]:
+    """Give the seconds of the imports, and of `code` after them."""
+    script = f"{IMPORTS}{code}\nprint(imported - start, time.perf_counter() - imported)"
+    env = os.environ | {"NUMBA_CACHE_DIR": cache}
+    output = subprocess.check_output([sys.executable, "-c", script], env=env)
+    imports, seconds = map(float, output.split()[-2:])
+    return imports, seconds
+
+
+def _time_with_empty_cache(code: str) -> str:
     with tempfile.TemporaryDirectory() as cache:
-        env = os.environ | {"NUMBA_CACHE_DIR": cache}
-        command = [sys.executable, "-c", script]
-        outputs = [subprocess.check_output(command, env=env) for _ in range(n_runs)]
-    return [list(map(float, output.split())) for output in outputs]
+        return figure(_time_in_new_process(code, cache)[1])
 
 
 def measure() -> None:
-    first, *later = _run_with_new_cache(FIRST_USE, 4)
-    (cold,), (warm,) = _run_with_new_cache(FIRST_PIPELINE, 2)
+    with tempfile.TemporaryDirectory() as full:
+        imports, filling = _time_in_new_process("sk.precompile()", full)
+        header(
+            "First call, in seconds", "Empty cache", "Compiled at once", "Full cache"
+        )
+        for name, code in FIRST_CALLS.items():
+            at_once = f"Kernel.allowance = 0\n{code}"
+            row(
+                name,
+                _time_with_empty_cache(code),
+                _time_with_empty_cache(at_once),
+                figure(_time_in_new_process(code, full)[1]),
+            )
+    print()
     header("Event", "Seconds")
-    row("Importing scikit-learn", figure(min(run[0] for run in later)))
-    row("Then import and first use, in six dtypes and layouts", figure(first[1]))
-    row("Then first use of a layer above 16", figure(first[2]))
-    row("Both in a later process", figure(min(sum(run[1:]) for run in later)))
-    row("First use of the README's Pipeline, with nothing compiled", figure(cold))
-    row("The same in a later process", figure(warm))
+    row("Importing scikit-learn, RDKit, GUDHI and skexterior", figure(imports))
+    row("`precompile()`, which compiles every kernel", figure(filling))
     for n_jobs in (1, 2):
         row(
             f"Ctrl-C stops a batch of 10^10 bars, `n_jobs={n_jobs}`",
