@@ -5,7 +5,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, is_hypothesis_test, settings
+from hypothesis import HealthCheck, settings
 
 from skexterior._core.interpreter import interpret
 from skexterior._core.jit import Kernel
@@ -39,7 +39,7 @@ KERNEL_TESTS = {
 
 def pytest_generate_tests(metafunc):
     in_kernel_tests = metafunc.definition.path.stem in KERNEL_TESTS
-    if in_kernel_tests and is_hypothesis_test(metafunc.function):
+    if in_kernel_tests and hasattr(metafunc.function, "hypothesis"):
         metafunc.parametrize("way", ["compiled", "interpreted"], indirect=True)
 
 
