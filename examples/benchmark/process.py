@@ -31,13 +31,15 @@ front_end = sk.CubicalPersistence(filtrations="multiscale")
 model = make_pipeline(front_end, sk.TopKProfileVectorizer(cuts=3))
 model.fit_transform(rng.random(({}, 100)))
 """
-FIRST_CALLS = {
+SMALL = {
     "The README's example, with its nine forests": re.findall(
         r"```python\n(.*?)```", README.read_text("utf-8"), re.DOTALL
     )[0],
     "A diagram of two bars": "sk.top_k_lengths([[0, 2], [1, 3]], 1)",
     "30 molecules to vectors": MOLECULES.format(30),
     "30 series of 100 to multiscale profiles": SERIES.format(30),
+}
+LARGE = {
     "3,000 molecules to vectors": MOLECULES.format(3000),
     "300 series of 100 to multiscale profiles": SERIES.format(300),
 }
@@ -89,12 +91,12 @@ def measure() -> None:
         header(
             "First call, in seconds", "Empty cache", "Compiled at once", "Full cache"
         )
-        for name, code in FIRST_CALLS.items():
+        for name, code in (SMALL | LARGE).items():
             at_once = f"Kernel.allowance = 0\n{code}"
             row(
                 name,
                 _time_with_empty_cache(code),
-                _time_with_empty_cache(at_once),
+                _time_with_empty_cache(at_once) if name in LARGE else "",
                 figure(_time_in_new_process(code, full)[1]),
             )
     print()

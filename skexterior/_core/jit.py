@@ -102,7 +102,7 @@ def _count_items(*args: Any) -> int:
 
 
 def kernel_with(
-    work: Callable[..., float] = _count_items, patience: float = 0.3
+    work: Callable[..., float] = _count_items, patience: float = 0.2
 ) -> Callable[[_Function], _Function]:
     """Make a kernel that is not small, or whose time is not linear in its arrays.
 
