@@ -28,13 +28,13 @@ ROOT = Path(__file__).resolve().parents[1]
 Kernel.allowance = 0  # small inputs too shall test the compiled code
 # The property tests in these files run a second time, with the kernels interpreted.
 KERNEL_TESTS = {
-    "test_cloud_dtm_rips",
-    "test_cubical_engines",
+    "test_dtm_rips",
+    "test_engines",
+    "test_exterior",
     "test_functions",
-    "test_graph_kernels",
-    "test_profile_vectorizer",
+    "test_kernels",
+    "test_profile",
     "test_top_k",
-    "test_vectorizer",
 }
 
 

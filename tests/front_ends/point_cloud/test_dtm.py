@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 
 from skexterior import PointCloudPersistence
 
-from .reference import assert_same, cubical_diagrams, explained, finite_ends
+from ..reference import assert_same, cubical_diagrams, explained, finite_ends
 
 INF = np.inf
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 
 from skexterior import TopKExteriorVectorizer as Vectorizer
 
-from .reference import TIED, brute_top_k, diagrams, enumerate_top_k, random_bars
+from ..reference import TIED, brute_top_k, diagrams, enumerate_top_k, random_bars
 
 INF = np.inf
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from skexterior import TopKExteriorVectorizer
 from skexterior import TopKProfileVectorizer as Vectorizer
 
-from .reference import (
+from ..reference import (
     TIED,
     all_intervals,
     brute_top_k,

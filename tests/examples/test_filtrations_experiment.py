@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from .conftest import ROOT
+from ..conftest import ROOT
 
 
 @pytest.fixture

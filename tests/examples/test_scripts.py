@@ -12,8 +12,8 @@ import pytest
 from numpy.testing import assert_array_equal
 from sklearn.utils import Bunch
 
-from .conftest import ROOT
-from .reference import brute_top_k, random_bars
+from ..conftest import ROOT
+from ..reference import brute_top_k, random_bars
 
 SHORT_SCRIPTS = sorted((ROOT / "examples").glob("plot_*.py"))
 MOLECULES = [

@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 from skexterior import PointCloudPersistence, TopKExteriorVectorizer
 from skexterior.io import read_diagram
 
-from ..reference import sorted_bars
+from ...reference import sorted_bars
 
 INF = np.inf
 SQUARE = [[0, 0], [2, 0], [2, 2], [0, 2]]

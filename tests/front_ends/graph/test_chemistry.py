@@ -12,8 +12,8 @@ from sklearn.pipeline import make_pipeline
 
 from skexterior import GraphPersistence, TopKProfileVectorizer
 
-from .test_graph import DRUGS
-from .test_graph_kernels import node_values
+from .test_estimator import DRUGS
+from .test_kernels import node_values
 
 COMPUTED = ["logp", "refractivity", "polar_surface_area", "gasteiger_charge", "estate"]
 ODD = ["[Pt](N)(N)(Cl)Cl", "[Na+].[Cl-]", "*c1ccccc1", "O", "[He]", "[H][H]", "[Og]"]

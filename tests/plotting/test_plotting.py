@@ -6,7 +6,7 @@ from sklearn.model_selection import GridSearchCV
 from skexterior import TopKExteriorVectorizer, TopKProfileVectorizer
 from skexterior.plotting import plot_barcode, plot_grid_search, plot_profiles
 
-from .reference import random_bars
+from ..reference import random_bars
 
 
 def spans(ax, colour):

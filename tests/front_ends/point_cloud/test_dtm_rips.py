@@ -14,9 +14,9 @@ from scipy.spatial.distance import pdist, squareform
 
 from skexterior import PointCloudPersistence
 
-from ..conftest import ROOT
-from .reference import assert_same, explained, finite_ends
-from .test_cloud_networks import DIMENSIONS, dense_of, graphs
+from ...conftest import ROOT
+from ..reference import assert_same, explained, finite_ends
+from .test_networks import DIMENSIONS, dense_of, graphs
 
 INF = np.inf
 THRESHOLDS = st.sampled_from([INF, 0, 1.234, 3.456])

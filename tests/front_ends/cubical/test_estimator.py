@@ -15,7 +15,7 @@ from sklearn.pipeline import make_pipeline
 from skexterior import CubicalPersistence, TopKExteriorVectorizer
 from skexterior._front_ends.gudhi_calls import run_gudhi
 
-from .reference import assert_same, cubical_diagrams, explained, finite_ends
+from ..reference import assert_same, cubical_diagrams, explained, finite_ends
 
 INF = np.inf
 RING = [[1, 1, 1], [1, 5, 1], [1, 0, 1]]

@@ -16,7 +16,7 @@ from skexterior import CubicalPersistence, TopKProfileVectorizer, trace
 from skexterior._front_ends.cubical.filters import Stack
 from skexterior.plotting import plot_sources
 
-from .reference import assert_same, cubical_diagrams, explained, finite_ends
+from ..reference import assert_same, cubical_diagrams, explained, finite_ends
 
 INF = np.inf
 

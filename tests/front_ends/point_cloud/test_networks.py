@@ -21,7 +21,7 @@ from skexterior import PointCloudPersistence, TopKExteriorVectorizer
 from skexterior._front_ends.point_cloud import network, reading_networks
 from skexterior.plotting import plot_sources
 
-from .reference import assert_same, explained, finite_ends
+from ..reference import assert_same, explained, finite_ends
 
 INF = np.inf
 METRICS = ["precomputed", "shortest_path", "similarity"]

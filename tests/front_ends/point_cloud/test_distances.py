@@ -11,7 +11,7 @@ from sklearn.metrics import pairwise_distances
 
 from skexterior import PointCloudPersistence
 
-from .reference import assert_same
+from ..reference import assert_same
 
 INF = np.inf
 

@@ -14,7 +14,7 @@ from scipy.linalg import expm
 
 from skexterior import GraphPersistence
 
-from ..reference import sorted_bars
+from ...reference import sorted_bars
 
 
 def gudhi_diagrams(graph, values):

@@ -11,7 +11,7 @@ from sklearn.pipeline import make_pipeline
 
 from skexterior import GraphPersistence, TopKExteriorVectorizer
 
-from ..reference import sorted_bars
+from ...reference import sorted_bars
 
 DRUGS = [
     "CC(=O)Oc1ccccc1C(=O)O",

@@ -11,7 +11,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from skexterior import CubicalPersistence
 from skexterior._front_ends import cubical_ripser
 
-from .reference import assert_same
+from ..reference import assert_same
 
 LARGEST = np.finfo(float).max
 VALUES = st.sampled_from([-np.inf, -LARGEST, -0.0, 0, 1, 2, LARGEST, np.inf])

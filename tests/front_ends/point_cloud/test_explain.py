@@ -7,7 +7,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from skexterior import PointCloudPersistence
 
-from .reference import explained, finite_ends, reduce_boundaries, simplex_faces
+from ..reference import explained, finite_ends, reduce_boundaries, simplex_faces
 
 INF = np.inf
 LATTICE = np.array(list(product(range(3), repeat=3)), float)

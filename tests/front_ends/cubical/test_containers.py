@@ -23,7 +23,7 @@ from skexterior import (
 )
 from skexterior.plotting import plot_sources
 
-from .reference import assert_same, finite_ends
+from ..reference import assert_same, finite_ends
 
 INF, NAN = np.inf, np.nan
 RING = np.array([[10, 10, 10], [10, 120, 10], [10, 10, 10]], np.uint8)
@@ -319,6 +319,6 @@ def test_a_union_over_other_channels_marks_the_same_entries(ax):
 
 
 def test_a_pickle_of_an_earlier_release_has_every_documented_attribute():
-    stored = Path(__file__).parents[1] / "stored" / "CubicalPersistence-2.pickle"
+    stored = Path(__file__).parents[2] / "stored" / "CubicalPersistence-2.pickle"
     front_end, *_ = pickle.loads(stored.read_bytes())
     assert (front_end.channel_names_, front_end.scales_) == (None, [])

@@ -14,8 +14,8 @@ from sklearn.model_selection import GridSearchCV, StratifiedKFold
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from .conftest import ROOT
-from .reference import random_bars
+from ..conftest import ROOT
+from ..reference import random_bars
 
 
 @pytest.fixture
