@@ -62,18 +62,11 @@ class FrontEnd(TransformerMixin, FittedParameters, ABC, auto_wrap_output_keys=No
     @abstractmethod
     def _diagram_names(self) -> list[str]: ...
 
-    def _critical_cells(
-        self, sample: Any, converted: Any, diagrams: list[Floats]
-    ) -> Iterable[tuple[Cell, Cell]]:
-        """Tell where each bar of one sample's `diagrams` is born and dies, in order."""
-        raise NotImplementedError
-
+    @abstractmethod
     def _bars_and_cells(
         self, sample: Any, batch: Any
     ) -> tuple[Packed, Iterable[tuple[Cell, Cell]]]:
-        """Solve a batch of one. Where that finds the cells too, override this."""
-        found = self._solver()(batch, 0)
-        return found, self._critical_cells(sample, batch[0], found.diagrams())
+        """Solve a batch of one, and tell where each bar is born and dies, in order."""
 
     def _learn(self, samples: Any) -> None:
         """Set the fitted attributes, if there are any."""

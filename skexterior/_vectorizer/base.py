@@ -21,7 +21,7 @@ from .._diagrams.selection import check_unfitted_diagrams, select_diagrams
 from .._estimator import FittedParameters
 from .._one_sample import as_batch_of_one
 from .._parallel import run_tasks, split_by_cost
-from .._samples import is_frame
+from .._samples import column_labels, is_frame
 from .._typing import Floats
 from .._validation import (
     MAX_OUTPUT_SIZE,
@@ -337,5 +337,5 @@ def _check_dtype(dtype: Any) -> np.dtype:
 def _is_row(sample: Any) -> bool:
     """Tell a row of a DataFrame from a table of bars."""
     if is_frame(sample) and sample.shape[0] > 0:
-        return is_sequence(sample[sample.columns[0]].to_list()[0])
+        return is_sequence(np.asarray(sample[column_labels(sample)[0]])[0])
     return isinstance(sample, pd.Series)

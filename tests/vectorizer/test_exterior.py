@@ -3,6 +3,7 @@ import tracemalloc
 import gudhi
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -25,6 +26,12 @@ def test_equals_brute_force(X, k, layers):
         np.hstack([brute_top_k(bars, k, layer) for layer in layers]) for bars in X
     ]
     assert_array_equal(Vectorizer(k, layers).fit_transform(X), expected, strict=True)
+
+
+def test_explain_takes_a_row_or_a_table_of_bars_from_pyarrow():
+    row, bars = pa.table({"H0": [[[1, 4]]]}), pa.table({"birth": [1], "death": [4]})
+    for X, sample in (row, row), ([bars], bars):
+        assert Vectorizer(1, 1).fit(X).explain(sample)["length"].tolist() == [3]
 
 
 def test_real_diagrams_equal_enumeration(data):

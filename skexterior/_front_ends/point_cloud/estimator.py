@@ -248,6 +248,12 @@ class PointCloudPersistence(FrontEnd):
         )
         return with_length(Packed(filtration.cut(packed.bars), packed.offsets))
 
+    def _bars_and_cells(
+        self, sample: Any, batch: list[Space]
+    ) -> tuple[Packed, Iterator[tuple[Cell, Cell]]]:
+        found = self._diagrams(batch, 0)
+        return found, self._critical_cells(sample, batch[0], found.diagrams())
+
     def _critical_cells(
         self, sample: Any, converted: Space, diagrams: list[Floats]
     ) -> Iterator[tuple[Cell, Cell]]:
