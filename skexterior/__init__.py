@@ -20,7 +20,7 @@ from ._public_names import publish as _publish
 from ._trace import trace
 from ._vectorizer import TopKExteriorVectorizer, TopKProfileVectorizer
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "CubicalPersistence",
