@@ -24,10 +24,10 @@ def ridge_accuracy(features: Any, data: dict[str, np.ndarray]) -> float:
 
 
 def seconds_a_series(features: Any, data: dict[str, np.ndarray]) -> float:
-    """Time the transform of the test part: the best of three."""
+    """Time the transform of the test part: the best of two."""
     features.fit(data["X_train"])
     times = []
-    for _ in range(3):
+    for _ in range(2):
         start = time.perf_counter()
         features.transform(data["X_test"])
         times.append(time.perf_counter() - start)

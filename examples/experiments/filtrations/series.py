@@ -70,10 +70,15 @@ def _means_and_leads(table: pd.DataFrame) -> list[str]:
 
 def race(data: Path, python: str) -> str:
     files = _files(data, "development")
-    ours = np.array(
-        [peers.seconds_a_series(multiscale(), dict(np.load(f))) for f in files]
-    )
-    theirs = np.array(_ask_peers(python, "seconds", files))
+    sets = [dict(np.load(file)) for file in files]
+    rounds = [  # in turns, so that both meet the same noise
+        (
+            [peers.seconds_a_series(multiscale(), each) for each in sets],
+            _ask_peers(python, "seconds", files),
+        )
+        for _ in range(3)
+    ]
+    ours, theirs = np.min(rounds, axis=0)
     ratios = ours / theirs
     row = [
         f"{1e3 * ours.mean():.2f}",
