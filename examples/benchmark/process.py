@@ -80,9 +80,9 @@ def _time_in_new_process(code: str, cache: str) -> tuple[float, float]:
     return imports, seconds
 
 
-def _time_with_empty_cache(code: str) -> str:
+def _time_with_empty_cache(code: str) -> float:
     with tempfile.TemporaryDirectory() as cache:
-        return figure(_time_in_new_process(code, cache)[1])
+        return _time_in_new_process(code, cache)[1]
 
 
 def measure() -> None:
@@ -93,12 +93,16 @@ def measure() -> None:
         )
         for name, code in (SMALL | LARGE).items():
             at_once = f"Kernel.allowance = 0\n{code}"
-            row(
-                name,
-                _time_with_empty_cache(code),
-                _time_with_empty_cache(at_once) if name in LARGE else "",
-                figure(_time_in_new_process(code, full)[1]),
-            )
+            rounds = [
+                (
+                    _time_with_empty_cache(code),
+                    _time_with_empty_cache(at_once) if name in LARGE else 0,
+                    _time_in_new_process(code, full)[1],
+                )
+                for _ in range(3)
+            ]
+            best = map(min, zip(*rounds, strict=True))
+            row(name, *(figure(seconds) if seconds else "" for seconds in best))
     print()
     header("Event", "Seconds")
     row("Importing scikit-learn, RDKit, GUDHI and skexterior", figure(imports))

@@ -30,6 +30,7 @@ _Announcer = Callable[[str], None] | None
 # switched off, whose reference counts would dominate on small diagrams.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _TRIAL = 0.1  # the seconds of interpreting from which a batch's pace is judged
+_LARGE = 0.5  # the seconds from which one call marks the work as large
 
 KERNELS: list["Kernel"] = []
 _announcer: ContextVar[_Announcer] = ContextVar("announcer", default=None)
@@ -58,7 +59,10 @@ class Kernel(CPUDispatcher):
             return interpret(self.py_func, args)
         # The lock also keeps threads from spending the same allowance several times.
         with global_compiler_lock, _without_collections():
-            fits = 1e-6 * self.work(*args) < min(self.patience, Kernel.allowance)
+            seconds = 1e-6 * self.work(*args)
+            fits = seconds < min(self.patience, Kernel.allowance)
+            if seconds > _LARGE and not fits:  # the next kernels will get as much
+                Kernel.allowance = min(Kernel.allowance, _LARGE / 2)
             # Looking for code takes longer than a small call, so it is done once.
             kinds = tuple(map(type, args))
             code = None if fits and kinds in self._sought else self._find(args)

@@ -63,8 +63,18 @@ def test_a_large_call_is_compiled_at_once_and_then_a_small_one_loads_it(make_ker
     assert make_kernel()(np.ones(10**6), None) == 10**6
     later = make_kernel()
     assert count_interpreted(later) == 0
-    assert jit.Kernel.allowance == 1.5
+    assert jit.Kernel.allowance == 0.25
     assert not later.stats.cache_misses
+
+
+def test_a_large_call_leaves_the_other_kernels_little_time(make_kernel):
+    make_kernel()(np.ones(10**6), 2.0)  # another signature, so not from the cache
+    assert count_interpreted(make_kernel(patience=60)) == 2
+
+
+def test_compiling_for_many_small_calls_leaves_them_the_rest(make_kernel):
+    assert count_interpreted(make_kernel(patience=0.25)) == 2
+    assert jit.Kernel.allowance == 1.25
 
 
 def test_each_signature_is_compiled_only_when_it_pays(make_kernel):
