@@ -23,7 +23,7 @@ from skexterior import (
     TopKProfileVectorizer,
 )
 
-FORMAT = 2
+FORMAT = 3
 FIRST_FORMATS = {
     TopKExteriorVectorizer: 1,
     PointCloudPersistence: 1,
@@ -47,9 +47,12 @@ def store():
         {"H0": [], "H1": [[2, 9]]},
     ]
     clouds = [[[0, 0], [3, 0], [3, 4], [0, 4.5], [9, 9]], [[1, 1]]]
-    images = np.arange(36).reshape(2, 3, 3, 2) * 7 % 11
+    images = np.sqrt(np.arange(36).reshape(2, 3, 3, 2) ** 3 % 37)
     vectorizer = TopKExteriorVectorizer(2, (1, 3), windows=3, reversed_bars="flip")
     profiles = TopKProfileVectorizer(layers=(1, 2), cuts=2, reversed_bars="flip")
+    cubical = CubicalPersistence(
+        filtrations=["multiscale", "ramp:1,0"], direction="both", channel_axis=-1
+    )
     graphs = GraphPersistence(
         ["site_heat:1", "type_heat:1", "diffuse:mass:2"],
         sites=2,
@@ -60,7 +63,7 @@ def store():
         (vectorizer.fit(pd.DataFrame(diagrams)).set_params(infinite="drop"), diagrams),
         (profiles.fit(diagrams), diagrams),
         (PointCloudPersistence("dtm", n_neighbors=2, resolution=5).fit(clouds), clouds),
-        (CubicalPersistence(direction="both", channel_axis=-1).fit(images), images),
+        (cubical.fit(images), images),
         (graphs.fit(["CC(=O)O", "NCCO"]), ["CC1CC1(N)O"]),
     ):
         record = (
