@@ -288,6 +288,7 @@ def test_a_failed_first_fit_leaves_it_unfitted():
         (pd.DataFrame, lambda bounds: bounds.update(3 * bounds)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Sample .* few cells")  # the edits widen the box
 def test_editing_a_parameter_in_place_acts_at_the_next_fit(form, edit):
     bounds = form([[0.0, 1.0], [0.0, 1.0]])
     front_end = PointCloudPersistence("dtm", resolution=6, bounds=bounds).fit(CLOUDS)

@@ -26,6 +26,7 @@ def test_the_stock_checks_are_not_skipped(estimator):
 @pytest.mark.parametrize(
     ("estimator", "check"), [c for e in ADAPTED for c in stock.stock_checks(e)]
 )
+@pytest.mark.filterwarnings("ignore:Sample .* few cells")  # the grid has only 16
 def test_stock_check(estimator, check):
     check(estimator)
 
