@@ -10,6 +10,9 @@ from scipy.sparse import issparse
 
 from ._typing import Floats
 
+MAX_EXACT = 2**53
+"""Beyond this, float64 does not hold every integer."""
+
 
 def is_frame(value: Any) -> bool:
     """Tell a data frame of pandas or polars, or a table of pyarrow."""
@@ -100,7 +103,7 @@ def as_floats(values: Any) -> Floats:
     if (
         array.dtype.kind in "iu"
         and array.size > 0
-        and max(int(array.max()), -int(array.min())) > 2**53
+        and max(int(array.max()), -int(array.min())) > MAX_EXACT
     ):
         raise ValueError(
             "it holds integers beyond 2**53, which float64 would round. Subtract an "

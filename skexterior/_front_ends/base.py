@@ -48,7 +48,7 @@ class FrontEnd(TransformerMixin, FittedParameters, ABC, auto_wrap_output_keys=No
     def _read(self, samples: list[Any]) -> Any:
         """Check and convert all samples, before any persistence is computed.
 
-        The result has a length, and can be indexed and sliced.
+        The result has a length, and can be sliced.
         """
 
     @abstractmethod

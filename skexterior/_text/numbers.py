@@ -14,8 +14,6 @@ SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"
 NUMBER = r"[-+]?(?:(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?|inf|infinity)"
 """What may be a number, in lower case and under either decimal mark."""
 
-MAX_EXACT = 2**53
-"""Beyond this, float64 does not hold every integer."""
 
 _INTEGER = re.compile(r"[-+]?\d+(?:\.0*)?")
 _PLAIN_SIGNS = {

@@ -10,6 +10,7 @@ from .._core.profile import batch_profile, doubling_bins
 from .._core.windows import half_lines, plain_cuts
 from .._diagrams.checks import Column, Horizon
 from .._diagrams.packed import Packed
+from .._samples import MAX_EXACT
 from .._typing import Floats
 from .._validation import (
     MAX_OUTPUT_SIZE,
@@ -22,7 +23,6 @@ from .base import MAX_CUTS, Vectorizer, check_cuts, parts_of
 from .layout import Layout
 
 _MAX_LEARNED_K = 4096
-_MAX_K = 2**53  # ranks are exact in float64
 
 
 class TopKProfileVectorizer(Vectorizer):
@@ -126,7 +126,7 @@ class TopKProfileVectorizer(Vectorizer):
         if isinstance(self.k, str):
             check_choice("k, if it is not an integer,", self.k, ("auto",))
             return n_blocks * len(layers)
-        k = check_integer("k", self.k, 1, _MAX_K)
+        k = check_integer("k", self.k, 1, MAX_EXACT)
         if max(layers) > 1:
             what = f"one sample's Top-K at k={k}, before it is pooled"
             check_output_size(n_blocks * k, self.max_output_size, what, "Lower k")

@@ -68,8 +68,7 @@ class Graphs:
     def __len__(self) -> int:
         return self.adjacency.n_graphs
 
-    def __getitem__(self, rows: slice | int) -> "Graphs":
-        rows = rows if isinstance(rows, slice) else slice(rows, rows + 1)
+    def __getitem__(self, rows: slice) -> "Graphs":
         nodes = self.adjacency.nodes_of(rows)
         values = {name: values[nodes] for name, values in self.values.items()}
         adjacency = self.adjacency.part(rows)

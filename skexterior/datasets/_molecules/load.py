@@ -75,7 +75,7 @@ def load_molecules(
         Needed only for text that is not Unicode. A byte-order mark overrides it.
     max_bytes : float, default=500_000_000
         The largest size allowed, of the file and of its unpacked contents. A nearly
-        empty `frame` that would be larger gets sparse columns.
+        empty `frame` with more cells than that gets sparse columns.
 
     Returns
     -------

@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.arrays import SparseArray
 
+from ..._samples import MAX_EXACT
 from ..._text.decoding import LineError
 from ..._text.numbers import (
-    MAX_EXACT,
     find_decimal,
     is_rounded,
     parse_column,
