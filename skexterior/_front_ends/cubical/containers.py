@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import issparse
 
 from ..._samples import as_floats, column_labels, is_frame, is_instance, list_samples
+from ..._typing import Floats
 from ..._validation import is_sequence, warn
 
 
@@ -124,10 +125,15 @@ def as_array(sample: Any, channel_axis: int | None = None) -> NDArray[Any]:
     return array
 
 
+def masked_as_inf(values: Any) -> Floats:
+    """Do `as_floats`, with inf for the entries that a masked array hides."""
+    return np.where(np.ma.getmask(values), np.inf, as_floats(np.ma.filled(values, 0)))
+
+
 def _convert(values: Any) -> NDArray[Any]:
     """Descend into lists ourselves, since NumPy would drop the masks inside them."""
     if isinstance(values, np.ma.MaskedArray):
-        return np.where(values.mask, np.inf, as_floats(values.filled(0)))
+        return masked_as_inf(values)
     if isinstance(values, pd.DataFrame) and not _other_columns(values):
         return _numbers_of(values)
     if is_image(values):

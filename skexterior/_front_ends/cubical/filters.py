@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._samples import as_floats, each_sample
+from ..._samples import each_sample
 from ..._typing import Flags, Floats
+from .containers import masked_as_inf
 from .filtrations import Filtration, Vector
 
 LARGEST_VALUE = 1e150
@@ -112,10 +113,7 @@ class Stack:
 
     def _call(self, filtration: Filtration) -> Floats:
         def call(array: Floats) -> Floats:
-            result = filtration.function(array.copy())  # type: ignore[misc]
-            values = as_floats(np.ma.getdata(result))
-            if np.ma.is_masked(result):
-                values = np.where(result.mask, np.inf, values)
+            values = masked_as_inf(filtration.function(array.copy()))  # type: ignore[misc]
             if values.shape != array.shape or np.isnan(values).any():
                 fault = "NaN" if values.shape == array.shape else values.shape
                 raise ValueError(

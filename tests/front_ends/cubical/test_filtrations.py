@@ -112,6 +112,11 @@ def test_a_callable_gets_a_copy_of_each_channel(rng):
     assert_array_equal(image, before)
 
 
+def test_a_callable_may_mask_entries():
+    found = diagrams_of([3, 9, 4, 0], lambda x: np.ma.masked_greater(x, 5))
+    assert_same(found, [[[0, INF], [3, INF]]], 0)
+
+
 def test_a_mask_is_an_end_for_the_filters_and_never_enters(rng):
     series, filtrations = rng.random(20), ["smooth:2", np.sqrt]
     found = diagrams_of([INF, *series, INF, INF], filtrations, direction="both")
