@@ -62,6 +62,7 @@ def extended_persistence(
     The parts are ordinary, relative, extended+ and extended-, all pointing forward.
     `with_nodes` adds a fifth, with a bar (-inf, value) for each node.
     """
+    graphs = graphs.as_writable()
     # A node starts at most one bar on the way up, and an edge ends one on the way down.
     most_bars = graphs.sizes + graphs.n_edges
     room = len(values) * int(most_bars.sum() + with_nodes * values.shape[1])

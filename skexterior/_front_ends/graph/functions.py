@@ -48,8 +48,9 @@ class VertexFunctions:
                 f"{describe(first + int(graph))}: {self.names()[function]} is too large"
                 " for float64. Rescale the attribute."
             )
-        adjacency = graphs.adjacency.part(slice(0, len(graphs)))  # never a memory map
-        return extended_persistence(adjacency, values, with_nodes=self.with_nodes)
+        return extended_persistence(
+            graphs.adjacency, values, with_nodes=self.with_nodes
+        )
 
     def _evaluate(self, graphs: Graphs) -> list[Floats]:
         """Give the rows of values of each filtration."""
