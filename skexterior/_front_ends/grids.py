@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, groupby
+from typing import Any
 
 import numpy as np
 
@@ -49,18 +50,21 @@ def grid_diagrams(
     module = "gudhi.sklearn.cubical_persistence"
     gudhi = import_optional(module, "gudhi", "The persistence of images and volumes")
     estimator = gudhi.CubicalPersistence(list(dimensions))
+    found = []
+    for n_axes, run in groupby(map(_fewest_axes, grids), np.ndim):
+        if n_axes == 3:
+            found += [_volume_diagrams(estimator, each, dimensions) for each in run]
+        else:
+            found += run_gudhi(estimator, run)
+    return found
 
-    def solve(grid: Floats) -> list[Floats]:
-        found = cripser_diagrams(grid, dimensions) if grid.ndim == 3 else None
-        found = found or run_gudhi(estimator, [grid])[0]
-        if grid.ndim == 3:  # not even the bars' order depends on what is installed
-            return [bars[np.lexsort(bars.T)] for bars in found]
-        return found
 
-    squeezed = list(map(_fewest_axes, grids))
-    if any(grid.ndim == 3 for grid in squeezed):
-        return list(map(solve, squeezed))
-    return run_gudhi(estimator, squeezed)
+def _volume_diagrams(
+    estimator: Any, volume: Floats, dimensions: Sequence[int]
+) -> list[Floats]:
+    found = cripser_diagrams(volume, dimensions) or run_gudhi(estimator, [volume])[0]
+    # Not even the bars' order depends on what is installed.
+    return [bars[np.lexsort(bars.T)] for bars in found]
 
 
 def _fewest_axes(grid: Floats) -> Floats:
