@@ -12,6 +12,7 @@ import warnings
 from collections import defaultdict
 
 import numpy as np
+from common import markdown_table
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.pipeline import make_pipeline
 
@@ -86,10 +87,6 @@ def evaluate(setting: str, n_clouds: int, seed: int) -> dict[str, tuple[float, f
     return results
 
 
-def print_row(*cells: str) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
@@ -100,9 +97,7 @@ def main() -> None:
     if args.clouds < len(SHAPES) or args.repeats < 2:
         parser.error(f"needs at least {len(SHAPES)} clouds and 2 repeats")
 
-    print_row("Outliers", *METHODS)
-    print_row(*["---"] * (len(METHODS) + 1))
-    times = {}
+    rows, times = [], {}
     for setting in SETTINGS:
         runs = [evaluate(setting, args.clouds, seed) for seed in range(args.repeats)]
         cells: dict[str, str] = defaultdict(str)
@@ -110,8 +105,7 @@ def main() -> None:
             scores, times[setting, name] = np.transpose([run[name] for run in runs])
             error = scores.std(ddof=1) / np.sqrt(len(scores))
             cells[name] = f"{scores.mean():.1f} ± {error:.1f}"
-        print_row(setting, *(cells[name] for name in METHODS))
-    print_row(
-        "Milliseconds a cloud, with both",
-        *(f"{times['Both', name].min():.1f}" for name in METHODS),
-    )
+        rows.append([setting, *(cells[name] for name in METHODS)])
+    fastest = (f"{times['Both', name].min():.1f}" for name in METHODS)
+    rows.append(["Milliseconds a cloud, with both", *fastest])
+    print(markdown_table(["Outliers", *METHODS], rows), end="")

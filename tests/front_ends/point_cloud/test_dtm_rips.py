@@ -106,7 +106,8 @@ def test_a_far_outlier_leaves_the_loop_as_it_is():
     assert_same(long_bars(diagrams_of(np.r_[circle, [[100, 100]]], 1)), loops)
 
 
-def test_the_experiment_shows_what_far_outliers_do_to_a_grid():
+def test_the_experiment_shows_what_far_outliers_do_to_a_grid(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "examples/experiments")
     script = runpy.run_path(str(ROOT / "examples/experiments/outliers/__init__.py"))
     results = script["evaluate"]("3 far", 25, 0)
     assert results['`"dtm"`'][0] < 50 < results['`"dtm_rips"`'][0]
