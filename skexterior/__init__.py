@@ -25,7 +25,7 @@ from ._functions import (
 )
 from ._precompile import precompile
 from ._trace import trace
-from ._utils.doubts import InputWarning
+from ._utils.input_warnings import InputWarning
 from ._vectorizer import TopKExteriorVectorizer, TopKProfileVectorizer
 
 __version__ = "0.5.0"

@@ -7,14 +7,9 @@ from ._diagrams.checks import check_diagram
 from ._topk import intervals
 from ._topk.batch import MAX_BARS, diagram_top_k
 from ._topk.counts import count_exactly
+from ._utils.limits import COUNTLESS, MAX_OUTPUT_SIZE, check_output_size
+from ._utils.parameters import check_integer, check_real
 from ._utils.typing import Floats, Ints
-from ._utils.validation import (
-    COUNTLESS,
-    MAX_OUTPUT_SIZE,
-    check_integer,
-    check_output_size,
-    check_real,
-)
 
 
 class _TopKIntervals(NamedTuple):

@@ -17,7 +17,6 @@ ORDER = [
     {"_precompile", "_trace"},
     {"_features"},
     {"_front_ends", "_vectorizer", "_distances", "_functions"},
-    {"_batches"},
     {"_frames", "_text"},
     {"_diagrams"},
     {"_topk"},
@@ -109,7 +108,7 @@ def test_doubtful_input_is_reported_in_one_way():
         for path in PACKAGE.rglob("*.py")
         if "warnings.warn(" in path.read_text("utf-8")
     )
-    assert sorted(path.name for path in files) == ["chained.py", "doubts.py"]
+    assert sorted(path.name for path in files) == ["chained.py", "input_warnings.py"]
 
 
 def test_no_two_classes_share_a_name():

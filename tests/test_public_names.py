@@ -39,7 +39,7 @@ DEFINED_IN = {
     ],
     "_precompile": ["precompile"],
     "_trace.sources": ["trace"],
-    "_utils.doubts": ["InputWarning"],
+    "_utils.input_warnings": ["InputWarning"],
     "_vectorizer.exterior": ["TopKExteriorVectorizer"],
     "_vectorizer.profile": ["TopKProfileVectorizer"],
     "datasets._fetch": ["fetch_tudataset"],

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._kernels.scan import HUGE, Survey, clip_infinite, survey
 from .._topk.batch import MAX_BARS
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
 from .._utils.numbering import describe
 from .._utils.samples import located
 from .._utils.typing import Flags, Floats, Ints

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils.doubts import warn
 from .._utils.floats import as_floats, loaded
+from .._utils.input_warnings import warn
+from .._utils.kinds import column_labels, is_frame, is_sequence
 from .._utils.samples import located
 from .._utils.typing import Floats
-from .._utils.validation import column_labels, is_frame, is_sequence
 from .columns import (
     dimension_columns,
     find_roles,

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
-from .._utils.validation import is_integer
+from .._utils.kinds import is_integer
 
 UNNAMED = ""
 

@@ -7,16 +7,17 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from sklearn.base import ClassNamePrefixFeaturesOutMixin
 
-from .._batches.estimator import DiagramTransformer
-from .._batches.rules import learn_horizon
 from .._diagrams.checks import Column, Horizon
+from .._diagrams.estimator import DiagramTransformer
+from .._diagrams.horizon import learn_horizon
 from .._diagrams.packed import Packed
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
+from .._utils.limits import check_output_size
 from .._utils.numbering import describe
 from .._utils.parallel import run_tasks
+from .._utils.parameters import check_choice
 from .._utils.progress import announced
 from .._utils.typing import Floats, Ints
-from .._utils.validation import check_choice, check_output_size
 from .pairs import SortedSamples
 from .sorting import sort_bars
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._utils.compat import keep_series_index
+from .._utils.dependencies import keep_series_index
+from .._utils.limits import MAX_OUTPUT_SIZE
 from .._utils.progress import progress_bar
 from .._utils.typing import Floats
-from .._utils.validation import MAX_OUTPUT_SIZE
 from .base import DistanceTransformer, as_samples, warn_of_infinity
 from .pairs import SortedSamples, sample_distances
 

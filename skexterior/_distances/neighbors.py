@@ -9,10 +9,11 @@ from sklearn import get_config
 from sklearn.utils.validation import check_is_fitted
 
 from .._diagrams.checks import Column
+from .._utils.limits import MAX_OUTPUT_SIZE
 from .._utils.parallel import split_by_cost
+from .._utils.parameters import check_integer
 from .._utils.progress import progress_bar
 from .._utils.typing import Floats, Ints
-from .._utils.validation import MAX_OUTPUT_SIZE, check_integer
 from .base import DistanceTransformer, as_samples, warn_of_infinity
 from .nearest import find_nearest
 from .pairs import SortedSamples

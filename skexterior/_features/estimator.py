@@ -14,14 +14,14 @@ from sklearn.frozen import FrozenEstimator
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._utils.compat import keep_series_index
-from .._utils.doubts import warn, warnings_once
+from .._utils.dependencies import keep_series_index
 from .._utils.estimator import with_defaults
+from .._utils.input_warnings import warn, warnings_once
 from .._utils.numbering import Part, numbered_as
 from .._utils.parallel import count_workers, pickles_tasks, stream_tasks
+from .._utils.parameters import check_n_jobs, check_real
 from .._utils.progress import announced, progress_bar
 from .._utils.typing import Ints
-from .._utils.validation import check_n_jobs, check_real
 from .._vectorizer.base import Vectorizer
 from .nested import clone_for_batches, unfrozen, unions_in, with_live_parameters
 from .open_files import with_files_read

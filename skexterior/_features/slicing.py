@@ -10,10 +10,7 @@ import pandas as pd
 from scipy.sparse import issparse
 
 from .._utils.iterators import as_yielded
-from .._utils.samples import are_texts, list_samples
-from .._utils.typing import Ints
-from .._utils.validation import (
-    check_integer,
+from .._utils.kinds import (
     column_labels,
     is_frame,
     is_image,
@@ -22,6 +19,9 @@ from .._utils.validation import (
     is_scan,
     refuse_one_pyg_graph,
 )
+from .._utils.parameters import check_integer
+from .._utils.samples import are_texts, list_samples
+from .._utils.typing import Ints
 
 MOST_SAMPLES = 2000  # in a batch, so that the bar moves and workers end together
 

@@ -10,9 +10,9 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from .._batches.reading import read_batch
+from .._diagrams.batch import read_batch
 from .._front_ends.budget import OverBudget, within_budget
-from .._utils.doubts import Doubts, holding_warnings
+from .._utils.input_warnings import Doubts, holding_warnings
 from .._utils.numbering import Part, numbered_as
 from .._utils.typing import Ints
 from .nested import unfrozen

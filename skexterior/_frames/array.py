@@ -17,12 +17,12 @@ from pandas.api.extensions import (  # type: ignore[attr-defined]
 )
 from pandas.api.indexers import check_array_indexer
 
+from .._diagrams.arrow import from_arrow, read_pairs, to_arrow
 from .._diagrams.packed import Loose, Packed, offsets_of
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
+from .._utils.kinds import is_integer, is_sequence
 from .._utils.samples import is_missing
 from .._utils.typing import Flags, Floats
-from .._utils.validation import is_integer, is_sequence
-from .arrow import from_arrow, read_pairs, to_arrow
 from .callers import is_called_from
 from .entries import as_entry, as_scalar, is_one_entry, is_plain_diagram
 from .storage import Storage
@@ -331,6 +331,10 @@ class DiagramArray(ExtensionArray, ExtensionScalarOpsMixin):
         array = to_arrow(self._storage.packed, self._storage.missing)
         return array if type is None else array.cast(type)
 
+    def _complete_diagrams(self) -> Packed | Loose | None:
+        """Return the diagrams for the estimators, or None if one is missing."""
+        return self._storage.diagrams if self._storage.is_complete else None
+
     def __getstate__(self) -> tuple[int, Floats, NDArray[np.integer]]:
         """Return the format, the bars and each diagram's size, or -1 if missing."""
         packed = self._storage.packed
@@ -378,18 +382,3 @@ def _register_with_dask() -> None:
     extensions = sys.modules.get("dask.dataframe.extensions")
     if dispatch := getattr(extensions, "make_array_nonempty", None):
         dispatch.register(DiagramDtype, lambda _: DiagramArray([[[0, 1]], [[0, 2]]]))
-
-
-def diagrams_of(column: Any) -> Packed | Loose | None:
-    """Return the diagrams of a `DiagramArray` or of Arrow's lists of pairs.
-
-    Return None for any other column, and for one with missing values.
-    """
-    array = column.array if isinstance(column, pd.Series) else column
-    if isinstance(array, DiagramArray):
-        storage = array._storage
-    elif pairs := read_pairs(array):
-        storage = Storage(*pairs)
-    else:
-        return None
-    return storage.diagrams if storage.is_complete else None

@@ -11,9 +11,9 @@ from .._diagrams.formats import Diagrams, read_sample
 from .._diagrams.names import UNNAMED
 from .._diagrams.packed import NO_BARS
 from .._utils.floats import as_floats
+from .._utils.kinds import column_labels, is_frame
 from .._utils.samples import each_sample, is_missing
 from .._utils.typing import Floats
-from .._utils.validation import column_labels, is_frame
 
 Entry = Floats | None
 """What a column holds in one row: an (n, 2) array, or None where it is missing."""

@@ -14,11 +14,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._diagrams.packed import join_chunks
 from .._frames.frame import as_frame
-from .._utils.doubts import warn_of_parameter
 from .._utils.estimator import FittedParameters
+from .._utils.input_warnings import warn_of_parameter
 from .._utils.numbering import Part, current_part, numbered_as
+from .._utils.parameters import check_choice, check_n_jobs
 from .._utils.progress import announced
-from .._utils.validation import check_choice, check_n_jobs
 from .budget import ADVICE, watch_memory
 from .plan import Plan, Workers
 from .supports.blocks import Supports, check_support

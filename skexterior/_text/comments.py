@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
 from .file import InputFile
 from .numbers import SPREADSHEET_ERROR
 

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._utils.doubts import warnings_once
+from .._utils.input_warnings import warnings_once
+from .._utils.parameters import check_choice, check_real
 from .._utils.samples import located
-from .._utils.validation import check_choice, check_real
 from .decoding import check_encoding
 
 # Neither may be taken for a part of a word, a number or a quoted field.

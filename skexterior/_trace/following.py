@@ -17,9 +17,9 @@ from .._front_ends.base import FrontEnd, explain_sample, plan_of
 from .._front_ends.plan import Plan, list_rows
 from .._front_ends.supports.blocks import Block, Supports
 from .._front_ends.supports.cells import Cell
+from .._utils.kinds import is_frame
 from .._utils.samples import as_batch_of_one
 from .._utils.typing import Floats
-from .._utils.validation import is_frame
 from .steps import list_steps
 
 

@@ -6,7 +6,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
 from .._features import PersistenceFeatures
-from .._utils.validation import is_instance
+from .._utils.kinds import is_instance
 from .._vectorizer.base import Vectorizer
 
 # Wrappers that pass X on as it is. An `estimator_` alone does not tell one: that of

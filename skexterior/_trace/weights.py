@@ -8,8 +8,8 @@ import pandas as pd
 from sklearn.feature_selection import SelectorMixin
 from sklearn.preprocessing import FunctionTransformer
 
-from .._utils.doubts import warn
 from .._utils.floats import as_floats
+from .._utils.input_warnings import warn
 from .._utils.typing import Floats, Ints
 
 _BY_NAME = "give a Series or dict by the vectorizer's get_feature_names_out()"

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from sklearn.base import BaseEstimator
 
-from .validation import is_sequence
+from .kinds import is_sequence
 
 
 class FittedParameters(BaseEstimator):

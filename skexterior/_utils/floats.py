@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.sparse import issparse
 
+from .kinds import column_labels, is_frame, is_instance
 from .typing import Floats
-from .validation import column_labels, is_frame, is_instance
 
 MAX_EXACT = 2**53
 """Beyond this, float64 does not hold every integer."""

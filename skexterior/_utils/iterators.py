@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from .validation import is_image, is_instance
+from .kinds import is_image, is_instance
 
 _NUMBERS = {int, float, bool, np.float64}
 _NOTHING: Any = object()

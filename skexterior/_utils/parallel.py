@@ -24,7 +24,7 @@ from numpy.typing import NDArray
 from sklearn import config_context, get_config
 from sklearn.utils.parallel import Parallel, delayed
 
-from .doubts import Doubts, holding_warnings
+from .input_warnings import Doubts, holding_warnings
 from .numbering import Part, current_part, numbered_as
 
 _Result = TypeVar("_Result")

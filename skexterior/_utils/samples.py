@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 
-from .doubts import warnings_once
 from .floats import loaded
+from .input_warnings import warnings_once
 from .iterators import as_yielded
+from .kinds import column_labels, is_frame, is_instance
 from .numbering import describe
-from .validation import column_labels, is_frame, is_instance
 
 # No sample can change while these are listed.
 _ITERATORS: tuple[type, ...] = type(iter([])), type(iter(())), repeat

@@ -4,7 +4,7 @@ import re
 from functools import cache
 from typing import Any
 
-from .validation import import_optional
+from .dependencies import import_optional
 
 # The quick check may miss a fault in a metal, a hydrogen or a bond such as ":".
 _ELEMENT = r"(?:Cl|Br|[BCNOPSFIcnos])"

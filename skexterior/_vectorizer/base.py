@@ -10,23 +10,16 @@ import pandas as pd
 from numpy.typing import DTypeLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from .._batches.estimator import DiagramTransformer
 from .._diagrams.checks import Column
+from .._diagrams.estimator import DiagramTransformer
 from .._diagrams.packed import Packed
 from .._topk.batch import MAX_BARS
-from .._utils.compat import keep_series_index
+from .._utils.dependencies import keep_series_index
+from .._utils.kinds import column_labels, is_frame, is_sequence
+from .._utils.limits import MAX_OUTPUT_SIZE, check_output_size
+from .._utils.parameters import check_integers, check_length, check_real
 from .._utils.samples import as_batch_of_one
 from .._utils.typing import Floats
-from .._utils.validation import (
-    MAX_OUTPUT_SIZE,
-    check_integers,
-    check_length,
-    check_output_size,
-    check_real,
-    column_labels,
-    is_frame,
-    is_sequence,
-)
 from .explanation import tabulate_intervals
 from .layout import Layout
 from .plan import SizeLimit, VectorizerPlan

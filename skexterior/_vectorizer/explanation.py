@@ -8,8 +8,8 @@ import pandas as pd
 
 from .._topk.counts import count_up_to
 from .._topk.intervals import longest
+from .._utils.limits import check_output_size
 from .._utils.typing import Floats, Ints
-from .._utils.validation import check_output_size
 from .layout import Layout
 
 # In words of 8 bytes, as `max_output_size` counts, and at the peak.

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._batches.rules import learn_horizon
 from .._diagrams.checks import Column
+from .._diagrams.horizon import learn_horizon
 from .._diagrams.packed import Packed
 from .._topk.batch import batch_top_k
 from .._topk.windows import tiles, weighted_cuts
+from .._utils.kinds import is_sequence
+from .._utils.limits import MAX_OUTPUT_SIZE
+from .._utils.parameters import check_integer
 from .._utils.typing import Floats
-from .._utils.validation import MAX_OUTPUT_SIZE, check_integer, is_sequence
 from .base import MAX_CUTS, Vectorizer, check_cuts
 from .layout import Layout
 

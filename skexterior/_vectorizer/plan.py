@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._batches.rules import complete_horizon
 from .._diagrams.checks import Column, Horizon
+from .._diagrams.horizon import complete_horizon
 from .._diagrams.packed import Loose, Packed
 from .._kernels.scan import Survey
-from .._utils.doubts import warnings_once
+from .._utils.input_warnings import warnings_once
+from .._utils.limits import check_output_size
 from .._utils.parallel import run_tasks, split_by_cost
 from .._utils.typing import Floats
-from .._utils.validation import check_output_size
 from .layout import Layout
 
 _Block = NDArray[np.floating]

@@ -7,21 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._batches.rules import learn_horizon, parts_of
 from .._diagrams.checks import Column, Horizon
+from .._diagrams.horizon import learn_horizon, parts_of
 from .._diagrams.packed import Packed
 from .._topk.counts import count_up_to
 from .._topk.profile import batch_profile, doubling_bins
 from .._topk.windows import half_lines, plain_cuts
 from .._utils.floats import MAX_EXACT
+from .._utils.kinds import is_sequence
+from .._utils.limits import MAX_OUTPUT_SIZE, check_output_size
+from .._utils.parameters import check_choice, check_integer
 from .._utils.typing import Floats
-from .._utils.validation import (
-    MAX_OUTPUT_SIZE,
-    check_choice,
-    check_integer,
-    check_output_size,
-    is_sequence,
-)
 from .base import MAX_CUTS, Vectorizer, check_cuts
 from .layout import Layout
 

@@ -13,7 +13,7 @@ from urllib.request import urlopen
 from sklearn.utils import Bunch
 
 from .._text.unpacking import ARCHIVE_ERRORS, check_size
-from .._utils.validation import check_real
+from .._utils.parameters import check_real
 from ._tudataset import FileFault, load_tudataset
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*")

@@ -6,14 +6,10 @@ from typing import Any
 import numpy as np
 from sklearn.utils import check_random_state
 
+from .._utils.kinds import is_sequence
+from .._utils.limits import MAX_OUTPUT_SIZE, check_output_size
+from .._utils.parameters import check_integer, check_real
 from .._utils.typing import Floats, Ints
-from .._utils.validation import (
-    MAX_OUTPUT_SIZE,
-    check_integer,
-    check_output_size,
-    check_real,
-    is_sequence,
-)
 
 
 def make_orbits(

@@ -12,7 +12,7 @@ from sklearn.utils import Bunch
 
 from .._text.decoding import decode
 from .._text.numbers import plain_signs
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
 from .._utils.typing import Flags, Ints
 
 _Table = NDArray[Any]

@@ -9,7 +9,7 @@ from .._text.comments import is_comment
 from .._text.file import InputFile
 from .._text.numbers import NUMBER
 from .._text.table import Rows
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
 from ._columns import Diagram
 
 _DIMENSION = r"(?:dim(?:ension)?|degree|betti|H)[\s:=_-]*(\d{1,3})"

@@ -22,7 +22,7 @@ from .._diagrams.columns import (
     split_by_dimension,
 )
 from .._text.file import InputFile
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
 from .._utils.typing import Floats
 
 Diagram = Floats | dict[int, Floats]

@@ -18,7 +18,7 @@ from .._text.table import (
     split_line,
     split_table,
 )
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
 
 # A number, or what programs write in place of one.
 _VALUE = re.compile(

@@ -9,7 +9,7 @@ from .._diagrams.stand_ins import (
     reversed_at_minus_one,
 )
 from .._text.file import InputFile
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
 from .._utils.typing import Flags, Floats
 from ._columns import Diagram
 

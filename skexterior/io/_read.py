@@ -13,8 +13,9 @@ from .._text.file import InputFile, reading
 from .._text.foreign import BINARY_DIAGRAMS, TEXT_DIAGRAMS, refuse_foreign, refuse_phat
 from .._text.numbers import plain_signs
 from .._text.unpacking import MAX_BYTES, unpack
+from .._utils.kinds import is_sequence
+from .._utils.parameters import check_choice, check_real
 from .._utils.typing import Floats
-from .._utils.validation import check_choice, check_real, is_sequence
 from ._columns import Diagram, Roles, read_bars
 from ._dipha import is_dipha, read_dipha
 from ._infinity import StandIn, restore_infinity

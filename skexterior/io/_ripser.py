@@ -7,7 +7,7 @@ import numpy as np
 from .._text.decoding import LineError
 from .._text.file import InputFile
 from .._text.numbers import parse_column
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
 from .._utils.typing import Floats
 from ._blocks import may_be_heading
 from ._infinity import StandIn

@@ -14,7 +14,7 @@ from .._diagrams.columns import (
 from .._text.file import InputFile
 from .._text.numbers import parse_column
 from .._text.table import may_be_shifted
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
 from ._columns import Table, take_roles
 
 

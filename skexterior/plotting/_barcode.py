@@ -7,8 +7,8 @@ import numpy as np
 from .._diagrams.checks import check_diagram
 from .._functions import top_k_intervals
 from .._kernels.scan import survey
+from .._utils.parameters import check_integer
 from .._utils.typing import Floats, Ints
-from .._utils.validation import check_integer
 from ._common import MAX_TICKS, axes_or_new
 
 if TYPE_CHECKING:

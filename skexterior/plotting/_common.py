@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._utils.dependencies import import_optional
 from .._utils.typing import Floats
-from .._utils.validation import import_optional
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

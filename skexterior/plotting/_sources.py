@@ -9,7 +9,7 @@ import numpy as np
 from .._front_ends.cubical.plan import CubicalPlan
 from .._front_ends.graph.plan import GraphPlan
 from .._trace import Arrival, Trace
-from .._utils.validation import check_integer
+from .._utils.parameters import check_integer
 from ._common import Shades, Weights, axes_or_new
 from ._draw_cloud import cloud_marks, draw_cloud
 from ._draw_graph import draw_graph

@@ -10,11 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.sparse import issparse
 
-from ..._utils.doubts import warn
 from ..._utils.floats import as_floats, loaded, rounds_integers
-from ..._utils.samples import list_samples
-from ..._utils.typing import Floats
-from ..._utils.validation import (
+from ..._utils.input_warnings import warn
+from ..._utils.kinds import (
     column_labels,
     is_frame,
     is_image,
@@ -22,6 +20,8 @@ from ..._utils.validation import (
     is_scan,
     is_sequence,
 )
+from ..._utils.samples import list_samples
+from ..._utils.typing import Floats
 
 
 def is_real_array(value: Any) -> bool:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..._utils.doubts import warn, warn_of_all
+from ..._utils.input_warnings import warn, warn_of_all
+from ..._utils.kinds import column_labels, is_frame, is_image
 from ..._utils.numbering import current_part, describe
-from ..._utils.validation import column_labels, is_frame, is_image
 
 
 def warn_of_channels(

@@ -12,13 +12,8 @@ from typing import Any, NamedTuple
 
 from ..._diagrams.names import join
 from ..._utils.floats import loaded
-from ..._utils.validation import (
-    as_entries,
-    check_real,
-    is_frame,
-    is_sequence,
-    name_of_function,
-)
+from ..._utils.kinds import is_frame, is_sequence
+from ..._utils.parameters import as_entries, check_real, name_of_function
 
 Vector = tuple[float, ...]
 

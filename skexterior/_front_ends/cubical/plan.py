@@ -11,18 +11,13 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from sklearn.exceptions import NotFittedError
 
-from ..._utils.doubts import holding_warnings, warnings_once
+from ..._utils.input_warnings import holding_warnings, warnings_once
+from ..._utils.kinds import column_labels, is_frame
+from ..._utils.limits import check_memory
 from ..._utils.numbering import place_of
+from ..._utils.parameters import check_choice, check_integers, check_real
 from ..._utils.samples import each_sample
 from ..._utils.typing import Floats
-from ..._utils.validation import (
-    check_choice,
-    check_integers,
-    check_memory,
-    check_real,
-    column_labels,
-    is_frame,
-)
 from ..plan import Explanation, Plan, Solver, Workers, list_rows
 from ..supports.blocks import Supports
 from .containers import (

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._utils.floats import as_floats, loaded
+from ..._utils.kinds import is_integer
+from ..._utils.parameters import as_entries, check_choice, check_integer
 from ..._utils.samples import each_sample
-from ..._utils.validation import as_entries, check_choice, check_integer, is_integer
 from ..supports.cells import Cell
 from .containers import as_array, channel_names, holds_channels
 from .doubts import warn_of_other_names

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._utils.validation import as_entries, name_of_function
+from ..._utils.parameters import as_entries, name_of_function
 
 Site = tuple[Hashable, int]
 

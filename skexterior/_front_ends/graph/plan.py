@@ -10,16 +10,12 @@ from typing import Any, Self
 import numpy as np
 
 from ..._diagrams.packed import Packed
-from ..._utils.doubts import warnings_once
+from ..._utils.input_warnings import warnings_once
+from ..._utils.kinds import refuse_one_pyg_graph
 from ..._utils.numbering import current_part
+from ..._utils.parameters import check_choice, check_integer, check_real
 from ..._utils.samples import are_texts
 from ..._utils.typing import Floats
-from ..._utils.validation import (
-    check_choice,
-    check_integer,
-    check_real,
-    refuse_one_pyg_graph,
-)
 from ..plan import Explanation, Plan, Solver, Workers, list_rows
 from ..supports.blocks import Supports
 from ..supports.cells import Cell

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._utils.doubts import SAMPLE, warn
+from ..._utils.input_warnings import SAMPLE, warn
+from ..._utils.limits import check_memory
 from ..._utils.samples import each_sample
 from ..._utils.smiles import InvalidMolecule
-from ..._utils.validation import check_memory
 from .extended import MAX_NODES
 from .filtrations import FunctionFamily
 from .graphs import Graph, Graphs

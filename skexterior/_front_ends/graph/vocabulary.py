@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..._utils.doubts import warn_of_all
-from ..._utils.validation import check_integer, is_integer, is_sequence
+from ..._utils.input_warnings import warn_of_all
+from ..._utils.kinds import is_integer, is_sequence
+from ..._utils.parameters import check_integer
 from .filtrations import Vocabulary
 from .functions import VertexFunctions
 from .graphs import Graphs

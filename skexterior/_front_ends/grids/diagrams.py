@@ -7,8 +7,8 @@ from itertools import chain, groupby
 import numpy as np
 
 from ..._diagrams.packed import Packed
+from ..._utils.dependencies import import_optional
 from ..._utils.typing import Floats
-from ..._utils.validation import import_optional
 from ..gudhi_calls import run_gudhi, with_length
 from ..supports.cells import Pairs
 from .cubical_ripser import cripser_loops

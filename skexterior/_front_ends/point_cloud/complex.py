@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
+from ..._utils.limits import check_memory
 from ..._utils.typing import Floats
-from ..._utils.validation import check_memory
 from ..supports.cells import Pairs, SupportFinder
 from .space import Space
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..._utils.doubts import SAMPLE, warn
 from ..._utils.floats import as_floats
+from ..._utils.input_warnings import SAMPLE, warn
+from ..._utils.limits import check_memory
 from ..._utils.typing import Floats
-from ..._utils.validation import check_memory
 from ..grids.diagrams import grid_bytes, grid_diagrams, grid_pairs
 from ..supports.cells import Pairs
 from .complex import Complex

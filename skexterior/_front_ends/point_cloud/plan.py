@@ -11,15 +11,10 @@ import numpy as np
 
 from ..._diagrams.names import name_of
 from ..._diagrams.packed import NO_BARS, Packed
+from ..._utils.dependencies import import_optional
+from ..._utils.parameters import check_choice, check_integer, check_integers, check_real
 from ..._utils.samples import each_sample
 from ..._utils.typing import Floats, Ints
-from ..._utils.validation import (
-    check_choice,
-    check_integer,
-    check_integers,
-    check_real,
-    import_optional,
-)
 from ..gudhi_calls import with_length
 from ..plan import Explanation, Plan, Solver, Workers, list_rows
 from ..supports.blocks import Block, Supports

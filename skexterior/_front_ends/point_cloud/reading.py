@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.sparse import issparse
 
-from ..._utils.doubts import SAMPLE, warn
 from ..._utils.floats import as_floats, as_square_floats, loaded
+from ..._utils.input_warnings import SAMPLE, warn
+from ..._utils.kinds import is_instance
 from ..._utils.typing import Floats
-from ..._utils.validation import is_instance
 from .metrics import GIVEN_METRICS, Cloud, Metric
 from .network import Network, ShortestPaths
 from .reading_networks import read_graph, read_sparse

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._utils.doubts import SAMPLE, warn
 from ..._utils.floats import as_floats
+from ..._utils.input_warnings import SAMPLE, warn
 from ..._utils.typing import Floats, Ints
 from .network import Network
 from .rounding import exceeds, fault_beyond_rounding, is_loop

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..._utils.doubts import SAMPLE, warn
+from ..._utils.input_warnings import SAMPLE, warn
 from ..._utils.typing import Floats, Ints
 from ..supports.cells import Pairs
 from . import rips_memory

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._utils.limits import check_memory
 from ..._utils.samples import each_sample
 from ..._utils.typing import Floats, Ints
-from ..._utils.validation import check_memory
 from .cells import Cell, Cells, Support, as_cells
 from .runs import Runs, Spend
 

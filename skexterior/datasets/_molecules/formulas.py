@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile, is_zipfile
 
 from ..._text.file import InputFile
-from ..._utils.doubts import warn
+from ..._utils.input_warnings import warn
 from .sheet import Request, Sheet, fold
 from .typed import opening_workbook
 

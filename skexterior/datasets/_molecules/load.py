@@ -15,9 +15,9 @@ from ..._text.decoding import LineError, decode
 from ..._text.file import InputFile, reading
 from ..._text.foreign import MOLECULES, refuse_foreign
 from ..._text.unpacking import MAX_BYTES, check_size, unpack, workbook_size
-from ..._utils.doubts import warn
+from ..._utils.input_warnings import warn
+from ..._utils.parameters import as_entries, check_choice, check_integer
 from ..._utils.smiles import InvalidMolecule, check_smiles
-from ..._utils.validation import as_entries, check_choice, check_integer
 from .parquet import read_parquet
 from .parquet_folder import ParquetPart, is_parquet, read_parts
 from .sdf import Record, check_target, is_sdf, parse_record, read_fields, split_records

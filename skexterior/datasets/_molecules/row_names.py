@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..._text.file import InputFile
 from ..._text.table import MAX_PREAMBLE, Rows, may_be_shifted
-from ..._utils.doubts import warn
+from ..._utils.input_warnings import warn
 from .sheet import Request, fold
 from .spelling import find_smiles_label, holds_molecules, holds_smiles
 

@@ -7,8 +7,8 @@ from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
 from ..._text.decoding import LineError
+from ..._utils.dependencies import import_optional
 from ..._utils.smiles import InvalidMolecule
-from ..._utils.validation import import_optional
 from .sheet import Column, Missing, Sheet, as_column
 
 _HEADER_LINES = 3  # of a molfile: they stand above its counts

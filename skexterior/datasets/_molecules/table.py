@@ -17,7 +17,7 @@ from ..._text.table import (
     usual_width,
 )
 from ..._text.unpacking import check_size
-from ..._utils.doubts import warn
+from ..._utils.input_warnings import warn
 from .comments import commented_records, without_comments, without_marked_rows
 from .header import below_given_header, find_delimiter, judge_header, with_whole_header
 from .row_names import aligned_labels, is_aligned

@@ -4,7 +4,7 @@ import pandas as pd
 
 from ..._text.file import InputFile
 from ..._text.table import MAX_PREAMBLE
-from ..._utils.doubts import warn
+from ..._utils.input_warnings import warn
 from .cells import hidden_sheets, open_workbook, read_cells
 from .formulas import check_formulas
 from .sheet import Request, Sheet, fold

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ...._utils.kinds import is_instance, is_sequence
 from ...._utils.samples import is_missing
 from ...._utils.smiles import InvalidMolecule, parse_smiles
-from ...._utils.validation import is_instance, is_sequence
 from .base import Source
 from .edge_list import EdgeIndex, EdgeList, has_edge_index
 from .matrix import AdjacencyMatrix

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...._utils.doubts import SAMPLE, warn
 from ...._utils.floats import as_floats, loaded
+from ...._utils.input_warnings import SAMPLE, warn
 from ...._utils.samples import is_missing
 from ...._utils.typing import Floats, Ints
 

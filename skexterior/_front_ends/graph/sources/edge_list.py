@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...._utils.doubts import SAMPLE, warn
 from ...._utils.floats import as_floats
+from ...._utils.input_warnings import SAMPLE, warn
+from ...._utils.kinds import is_sequence
+from ...._utils.parameters import check_integer
 from ...._utils.smiles import InvalidMolecule
-from ...._utils.validation import check_integer, is_sequence
 from .base import (
     Arcs,
     Source,

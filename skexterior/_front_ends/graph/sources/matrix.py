@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ...._utils.doubts import SAMPLE, warn
 from ...._utils.floats import as_floats, as_square_floats
+from ...._utils.input_warnings import SAMPLE, warn
 from .base import Arcs, Source, arcs_of, no_attribute
 
 _EDGE_LIST_HINT = (

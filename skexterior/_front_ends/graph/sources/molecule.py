@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...._utils.doubts import SAMPLE, warn
+from ...._utils.input_warnings import SAMPLE, warn
 from ...._utils.smiles import InvalidMolecule
 from ...._utils.typing import Floats
 from . import chemistry

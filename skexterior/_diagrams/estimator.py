@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 
-from .._diagrams.checks import Column, Horizon
 from .._utils.estimator import FittedParameters
-from .._utils.validation import check_integers, check_n_jobs
-from .reading import Batch, read_batch
-from .rules import check_horizon, check_rules
+from .._utils.parameters import check_integers, check_n_jobs
+from .batch import Batch, read_batch
+from .checks import Column, Horizon
+from .horizon import check_horizon, check_rules
 from .selection import check_unfitted_diagrams, select_diagrams
 
 

@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
-from .._diagrams.formats import Diagrams, read_sample
-from .._diagrams.names import UNNAMED, in_order, join, name_of
-from .._diagrams.packed import NO_BARS, Loose, Packed
-from .._frames.array import diagrams_of
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
+from .._utils.kinds import column_labels, is_frame
 from .._utils.numbering import describe, place_of
 from .._utils.samples import each_sample, list_samples
-from .._utils.validation import column_labels, is_frame
+from .arrow import read_pairs
+from .formats import Diagrams, read_sample
+from .names import UNNAMED, in_order, join, name_of
+from .packed import NO_BARS, Loose, Packed
 
 Columns = dict[str, Packed | Loose]
 
@@ -49,6 +50,20 @@ def read_batch(X: Any, *, flip: bool) -> Batch:
     samples = list_samples(X, "diagram")
     stacked = getattr(X, "ndim", None) == 3
     return Batch(len(samples), _read_samples(samples, UNNAMED, flip, stacked))
+
+
+def diagrams_of(column: Any) -> Packed | Loose | None:
+    """Return the diagrams of a column of dtype "diagram" or of Arrow's lists of pairs.
+
+    Return None for any other column, and for one with missing values.
+    """
+    array = column.array if isinstance(column, pd.Series) else column
+    if isinstance(array, ExtensionArray) and array.dtype.name == "diagram":
+        return array._complete_diagrams()  # type: ignore[attr-defined]
+    if (pairs := read_pairs(array)) is None:
+        return None
+    packed, missing = pairs
+    return None if missing.any() else packed
 
 
 def _has_lost_its_names(X: Any) -> bool:

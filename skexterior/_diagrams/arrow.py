@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._diagrams.packed import Packed, offsets_of
+from .._utils.kinds import is_instance
 from .._utils.typing import Flags
-from .._utils.validation import is_instance
+from .packed import Packed, offsets_of
 
 
 def to_arrow(packed: Packed, missing: Flags) -> Any:

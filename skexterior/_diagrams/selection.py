@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from .._diagrams.names import UNNAMED, dimension_of, name_of
-from .._utils.doubts import warn
+from .._utils.input_warnings import warn
 from .._utils.numbering import describe
-from .reading import Batch
+from .batch import Batch
+from .names import UNNAMED, dimension_of, name_of
 
 
 def select_diagrams(batch: Batch, dimensions: Sequence[int] | None) -> list[str]:

@@ -1,12 +1,25 @@
-"""Workarounds for older versions of dependencies."""
+"""Optional dependencies, and workarounds for older versions of the required ones."""
 
+import importlib
 from collections.abc import Callable
 from functools import wraps
+from types import ModuleType
 from typing import Any, TypeVar
 
 import pandas as pd
 
 _Class = TypeVar("_Class", bound=type)
+
+
+def import_optional(module: str, extra: str, purpose: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"{purpose} needs {module.partition('.')[0]}, which could not be imported. "
+            f"Install the extra skexterior[{extra}]; in a checkout, run "
+            f'pip install ".[{extra}]".'
+        ) from error
 
 
 def keep_series_index(transformer: _Class) -> _Class:

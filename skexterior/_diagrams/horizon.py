@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from .._diagrams.checks import BarRules, Column, Horizon
 from .._kernels.scan import Survey
+from .._utils.kinds import is_sequence
 from .._utils.parallel import split_by_cost
-from .._utils.validation import check_choice, check_real, is_sequence
+from .._utils.parameters import check_choice, check_real
+from .checks import BarRules, Column, Horizon
 
 _BARS_A_PART = 2**18
 

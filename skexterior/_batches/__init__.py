@@ -1,1 +1,0 @@
-"""From any `X` to checked columns of diagrams, one for each name."""
