@@ -1,9 +1,15 @@
-"""Means of Top-K lengths over bins of ranks, on the whole line and on half-lines.
+"""Means of Top-K lengths over bins of ranks, on the whole line and beside each cut.
 
-In layer 1 a cut leaves most bars whole. So the bars are sorted by length once, and a
-half-line's Top-K is a subsequence of them, merged with the few that the cut shortens.
+In layer 1, each side of a cut gives a bar the lesser of its length and a limit:
+
+    below: cut - birth        before: 2 (cut - death)
+    above: death - cut        after:  2 (birth - cut)
+
+Most bars stay whole or vanish. So the bars are sorted by length once, and a side's
+Top-K is a subsequence of them, merged with the few that the limit shortens.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,27 +20,32 @@ from .._kernels.scan import Records, as_records
 from .._kernels.sort import SortSpace, sort_pairs
 from .._utils.typing import Floats, Ints
 from .batch import batch_top_k
-from .windows import half_lines
+from .windows import SIDES, half_lines
+
+# Minus the limit is a slope times (end - cut). The end is 0 for birth and 1 for death.
+_END_AND_SLOPE = {
+    "below": (0, 1),
+    "above": (1, -1),
+    "before": (1, 2),
+    "after": (0, -2),
+}
 
 
 class _ProfileSpace(NamedTuple):
     """Scratch arrays for one diagram. A key is minus a length, so long bars lead."""
 
     key: Floats  # of all bars of positive length
-    birth: Floats
-    death: Floats
-    whole: Floats  # by side of the cut: the keys of the bars that it leaves whole
+    ends: Floats  # their births, and their deaths
+    whole: Floats  # the keys of the bars that a side leaves whole
     shortened: Floats  # and of those that it shortens
     spare: Floats
     sort: SortSpace
 
     @classmethod
     def allocate(cls, n_bars: int) -> "_ProfileSpace":
-        key, birth, death, spare = np.empty((4, n_bars))
-        whole, shortened = np.empty((2, 2, n_bars))
-        return cls(
-            key, birth, death, whole, shortened, spare, SortSpace.allocate(n_bars)
-        )
+        key, whole, shortened, spare = np.empty((4, n_bars))
+        ends = np.empty((2, n_bars))
+        return cls(key, ends, whole, shortened, spare, SortSpace.allocate(n_bars))
 
 
 def doubling_bins(k: int) -> list[int]:
@@ -43,23 +54,30 @@ def doubling_bins(k: int) -> list[int]:
 
 
 def batch_profile(
-    bars: Floats, offsets: Ints, cuts: Floats, layer: int, bin_ends: Ints
+    bars: Floats,
+    offsets: Ints,
+    cuts: Floats,
+    layer: int,
+    bin_ends: Ints,
+    sides: Sequence[str] = SIDES,
 ) -> Floats:
     """Return the means as an array of shape (diagrams, half-lines, bins).
 
     The bars are finite and packed as for `batch_top_k`, and the half-lines are those of
-    `half_lines`. Sums run over sorted lengths, so the order of the bars has no effect.
+    `half_lines`. Only layer 1 may have enclosing sides. Sums run over sorted lengths,
+    so the order of the bars has no effect.
     """
     sizes = bin_ends - np.concatenate([[0], bin_ends[:-1]])  # np.diff takes far longer
     # A power of two keeps a bin's sum from overflowing, and rounds nothing.
     scales = 0.5 ** np.ceil(np.log2(sizes))
     if layer == 1:
-        sums = np.empty((len(offsets) - 1, 1 + 2 * len(cuts), len(bin_ends)))
+        sums = np.empty((len(offsets) - 1, 1 + len(sides) * len(cuts), len(bin_ends)))
         work = _ProfileSpace.allocate(int(np.diff(offsets).max(initial=0)))
         offsets, cuts = writable(offsets), writable(cuts)
-        _sum_bars(as_records(bars), offsets, cuts, bin_ends, scales, sums, work)
+        rules = np.array([_END_AND_SLOPE[side] for side in sides], np.int64)
+        _sum_bars(as_records(bars), offsets, cuts, rules, bin_ends, scales, sums, work)
     else:
-        windows, k = half_lines(cuts), int(bin_ends[-1])
+        windows, k = half_lines(cuts, sides), int(bin_ends[-1])
         tops = batch_top_k(bars, offsets, windows, np.array([layer]), k)[:, :, 0]
         tops *= scales.repeat(sizes)
         sums = np.add.reduceat(tops, bin_ends - sizes, axis=2)
@@ -68,10 +86,11 @@ def batch_profile(
 
 
 def _summing_work(
-    bars: Records, offsets: Ints, cuts: Floats, bin_ends: Ints, *_: object
+    bars: Records, offsets: Ints, cuts: Floats, rules: Ints, bin_ends: Ints, *_: object
 ) -> float:
-    n_sums = (len(offsets) - 1) * (1 + 2 * len(cuts)) * len(bin_ends)
-    return len(bars) * (5 + 1.5 * len(cuts)) + 2 * n_sums
+    n_blocks = len(rules) * len(cuts)
+    n_sums = (len(offsets) - 1) * (1 + n_blocks) * len(bin_ends)
+    return len(bars) * (5 + n_blocks) + 2 * n_sums
 
 
 @kernel_with(_summing_work)
@@ -79,6 +98,7 @@ def _sum_bars(
     bars: Records,
     offsets: Ints,
     cuts: Floats,
+    rules: Ints,
     bin_ends: Ints,
     scales: Floats,
     out: Floats,
@@ -87,14 +107,14 @@ def _sum_bars(
     for d in range(len(offsets) - 1):
         n = _sort_by_length(bars[offsets[d] : offsets[d + 1]], work)
         _sum_bins(work.key[:n], work.key[:0], bin_ends, scales, out[d, 0])
-        for c in range(len(cuts)):
-            n_below, n_above, n_cut = _split(n, cuts[c], work)
-            for side in range(2):
-                whole = work.whole[side][: n_above if side else n_below]
-                shortened = work.shortened[side][:n_cut]
-                sort_pairs(shortened, work.spare[:n_cut], work.sort)
+        for side in range(len(rules)):
+            ends, slope = work.ends[rules[side, 0]], float(rules[side, 1])
+            for c in range(len(cuts)):
+                n_whole, n_shortened = _limit(ends[:n], slope, cuts[c], work)
+                shortened = work.shortened[:n_shortened]
+                sort_pairs(shortened, work.spare[:n_shortened], work.sort)
                 sums = out[d, 1 + side * len(cuts) + c]
-                _sum_bins(whole, shortened, bin_ends, scales, sums)
+                _sum_bins(work.whole[:n_whole], shortened, bin_ends, scales, sums)
 
 
 @subroutine
@@ -108,24 +128,23 @@ def _sort_by_length(bars: Records, work: _ProfileSpace) -> int:
     sort_pairs(work.key[:n], work.spare[:n], work.sort)
     for i in range(n):
         bar = bars[unsigned(signed(work.spare[i]))]
-        work.birth[i], work.death[i] = bar["birth"], bar["death"]
+        work.ends[0, i], work.ends[1, i] = bar["birth"], bar["death"]
     return n
 
 
 @subroutine
-def _split(n: int, cut: float, work: _ProfileSpace) -> tuple[int, int, int]:
-    """Split the bars at `cut`, and return how many lie below, above and across it."""
-    below, above = work.whole[0], work.whole[1]
-    lower_parts, upper_parts = work.shortened[0], work.shortened[1]
-    n_below = n_above = n_cut = unsigned(0)
-    for i in range(n):
-        key, birth, death = work.key[i], work.birth[i], work.death[i]
-        below[n_below] = above[n_above] = key
-        lower_parts[n_cut], upper_parts[n_cut] = birth - cut, cut - death
-        n_below += unsigned(death <= cut)
-        n_above += unsigned(birth >= cut)
-        n_cut = unsigned(i + 1) - n_below - n_above
-    return signed(n_below), signed(n_above), signed(n_cut)
+def _limit(
+    ends: Floats, slope: float, cut: float, work: _ProfileSpace
+) -> tuple[int, int]:
+    """Collect the keys that stay whole and the shortened ones, and count both."""
+    keys, whole, shortened = work.key, work.whole, work.shortened
+    n_whole = n_kept = unsigned(0)
+    for i in range(len(ends)):
+        key, limit = keys[i], slope * (ends[i] - cut)
+        whole[n_whole], shortened[n_kept - n_whole] = key, limit
+        n_whole += unsigned(limit <= key)
+        n_kept += unsigned(limit < 0)
+    return signed(n_whole), signed(n_kept - n_whole)
 
 
 @subroutine

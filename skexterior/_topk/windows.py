@@ -1,10 +1,17 @@
 """Windows: the intervals of the filtration to which bars are clipped."""
 
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import chain, pairwise
 
 import numpy as np
 
 from .._utils.typing import Floats
+
+SIDES = "below", "above", "before", "after"
+"""The ways to look at a barcode from a cut. The first two clip the bars at it."""
+ENCLOSING_SIDES = "before", "after"
+"""These take the bars that lie wholly on one side. They are stable in layer 1 alone."""
+LOWER_SIDES = "below", "before"
 
 _WHOLE_LINE = (-np.inf, np.inf)
 
@@ -52,8 +59,30 @@ def tiles(cuts: Floats | None) -> Floats:
     return np.array([_WHOLE_LINE, *pairwise([-np.inf, *cuts.tolist(), np.inf])])
 
 
-def half_lines(cuts: Floats) -> Floats:
-    """Return (low, high) of the whole line, then below each cut, then above each."""
-    below = [(-np.inf, cut) for cut in cuts.tolist()]
-    above = [(cut, np.inf) for cut in cuts.tolist()]
-    return np.array([_WHOLE_LINE, *below, *above])
+def sides_in(layer: int, sides: Sequence[str]) -> Sequence[str]:
+    """Return those of the sides that a layer has."""
+    return sides if layer == 1 else [s for s in sides if s not in ENCLOSING_SIDES]
+
+
+def half_lines(cuts: Floats, sides: Sequence[str]) -> Floats:
+    """Return (low, high) of the whole line, then of each side of each cut."""
+    lower = [(-np.inf, cut) for cut in cuts.tolist()]
+    upper = [(cut, np.inf) for cut in cuts.tolist()]
+    by_side = (lower if side in LOWER_SIDES else upper for side in sides)
+    return np.array([_WHOLE_LINE, *chain.from_iterable(by_side)])
+
+
+def enclosed_parts(bars: Floats, low: float, high: float) -> tuple[Floats, Floats]:
+    """Return the part of each bar that an enclosing half-line keeps, and its length.
+
+    A bar keeps at most twice its distance from the cut, at the end nearest to the cut.
+    """
+    births, deaths = bars.T
+    with np.errstate(over="ignore"):
+        limits = 2 * np.minimum(high - deaths, births - low).clip(0)
+    lengths = np.minimum(deaths - births, limits)
+    if high < np.inf:
+        parts = np.column_stack([deaths - lengths, deaths])
+    else:
+        parts = np.column_stack([births, births + lengths])
+    return np.where((limits < deaths - births)[:, None], parts, bars), lengths

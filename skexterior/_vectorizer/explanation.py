@@ -1,13 +1,12 @@
 """The table of `explain`: the interval at each rank of each feature."""
 
-from collections.abc import Iterator
-from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from .._topk.counts import count_up_to
 from .._topk.intervals import longest
+from .._topk.windows import enclosed_parts
 from .._utils.limits import check_output_size
 from .._utils.typing import Floats, Ints
 from .layout import Layout
@@ -28,13 +27,16 @@ def tabulate_intervals(
         "Lower k, take fewer layers or diagrams",
     )
     ends, layers = np.full((n_rows, 2), np.nan), np.empty(n_rows, np.int64)
-    members = np.empty(n_rows, object)
+    lengths, members = np.zeros(n_rows), np.empty(n_rows, object)
     members.fill(())
     start = 0
     for layout, bars in zip(layouts, diagrams, strict=True):
-        for layer, k, intervals, rows in _top_intervals(layout, bars):
+        for block, layer, bin_ends in layout.top_ks():
+            k = bin_ends[-1]
+            top, intervals, rows = _longest(bars, layout, block, layer, k)
             found = slice(start, start + len(rows))  # the rest is padding
-            ends[found], layers[start : start + k] = intervals, layer
+            lengths[found], ends[found] = top, intervals
+            layers[start : start + k] = layer
             members[found] = np.fromiter(map(tuple, rows.tolist()), object, len(rows))
             start += k
     diagram_names = pd.Index([layout.diagram for layout in layouts])
@@ -43,7 +45,7 @@ def tabulate_intervals(
         "layer": layers,
         "birth": ends[:, 0],
         "death": ends[:, 1],
-        "length": np.nan_to_num(ends[:, 1] - ends[:, 0], copy=False),
+        "length": lengths,
         "members": members,
     }
     return pd.DataFrame(columns, index=_feature_of_each_row(layouts), copy=False)
@@ -51,28 +53,32 @@ def tabulate_intervals(
 
 def _count_words(layout: Layout, bars: Floats) -> int:
     offsets = np.array([0, len(bars)])
-    n_members = sum(  # clipping to a window can only make them fewer
-        layer * count_up_to(bars, offsets, layer, ends[-1]).item()
+    n_members = sum(  # a block has no more intervals than the whole line
+        layout.count_blocks(layer)
+        * layer
+        * count_up_to(bars, offsets, layer, ends[-1]).item()
         for layer, ends in layout.by_layer()
     )
     of_rows = layout.n_ranks * (_WORDS_A_ROW + layout.name_size)
-    return of_rows + len(layout.windows) * n_members * _WORDS_A_MEMBER
+    return of_rows + n_members * _WORDS_A_MEMBER
 
 
-def _top_intervals(
-    layout: Layout, bars: Floats
-) -> Iterator[tuple[int, int, Floats, Ints]]:
-    """Yield each block's layers with their k, longest intervals and their members."""
-    for window, (layer, ends) in product(layout.windows, layout.by_layer()):
-        yield layer, ends[-1], *_longest(bars.clip(*window), ends[-1], layer)
-
-
-def _longest(bars: Floats, k: int, layer: int) -> tuple[Floats, Ints]:
+def _longest(
+    bars: Floats, layout: Layout, block: int, layer: int, k: int
+) -> tuple[Floats, Floats, Ints]:
+    """Return the lengths, ends and members of a block's `k` longest intervals."""
+    window = layout.windows[block]
     if layer > 1:
-        return longest(bars, k, layer)
-    lengths = bars[:, 1] - bars[:, 0]  # a sort starts far sooner than the search
+        intervals, members = longest(bars.clip(*window), k, layer)
+        return intervals[:, 1] - intervals[:, 0], intervals, members
+    if layout.encloses(block):
+        parts, lengths = enclosed_parts(bars, *window)
+    else:
+        parts = bars.clip(*window)
+        lengths = parts[:, 1] - parts[:, 0]
+    # A sort starts far sooner than the search.
     rows = np.argsort(-lengths, kind="stable")[: min(k, np.count_nonzero(lengths))]
-    return bars[rows], rows[:, None]
+    return lengths[rows], parts[rows], rows[:, None]
 
 
 def _feature_of_each_row(layouts: list[Layout]) -> pd.Index:

@@ -12,7 +12,7 @@ from .._diagrams.horizon import learn_horizon, parts_of
 from .._diagrams.packed import Packed
 from .._topk.counts import count_up_to
 from .._topk.profile import batch_profile, doubling_bins
-from .._topk.windows import half_lines, plain_cuts
+from .._topk.windows import SIDES, half_lines, plain_cuts, sides_in
 from .._utils.floats import MAX_EXACT
 from .._utils.kinds import is_sequence
 from .._utils.limits import MAX_OUTPUT_SIZE, check_output_size
@@ -28,11 +28,12 @@ class TopKProfileVectorizer(Vectorizer):
     """Turn persistence diagrams into mean Top-K lengths, by rank and by position.
 
     A feature is the mean of a layer's zero-padded Top-K lengths over one bin of ranks:
-    1, 2, 3-4, 5-8 and so on up to `k`. That is done for the whole barcode, for its part
-    below each cut, and for its part above each cut. No feature moves by more than twice
-    the bottleneck distance that the diagram moves.
+    1, 2, 3-4, 5-8 and so on up to `k`. That is done for the whole barcode, and for four
+    views of it from each cut. No feature moves by more than twice the bottleneck
+    distance that the diagram moves.
 
-    Columns run by diagram, block, layer and bin.
+    Columns run by diagram, block, layer and bin. ``H1_after2_L1_top5-8`` is the mean
+    over ranks 5 to 8 of the bars of H1 that are born after the second cut.
 
     Parameters
     ----------
@@ -44,6 +45,13 @@ class TopKProfileVectorizer(Vectorizer):
     cuts : int or sequence of float, default=7
         The number of cuts to learn for each diagram, as quantiles of the ends of its
         bars of positive length; 0 for none. Or the ascending cuts themselves.
+    blocks : str or sequence of str, default=("below", "above", "before", "after")
+        The blocks of features that each cut adds, in this order.
+
+        - "below" and "above" clip the bars at the cut, and keep that side.
+        - "before" takes the bars that die before the cut, and "after" those born after
+          it. A bar counts with its length, but with at most twice its distance from
+          the cut. Only layer 1 has these two.
     homology_dimensions : int or sequence of int, default=None
         The dimensions to take; a missing one is an empty diagram. None takes every
         diagram seen at `fit`, and warns of any first met at `transform`.
@@ -99,9 +107,13 @@ class TopKProfileVectorizer(Vectorizer):
     --------
     >>> from skexterior import TopKProfileVectorizer
     >>> diagrams = [[[0, 6], [1, 5], [3, 8], [7, 8]]]
-    >>> vectorizer = TopKProfileVectorizer(cuts=[4])
-    >>> vectorizer.fit_transform(diagrams)
-    array([[6. , 5. , 2.5, 4. , 3. , 0.5, 4. , 2. , 1. ]])
+    >>> vectorizer = TopKProfileVectorizer(cuts=[6])
+    >>> vectorizer.fit_transform(diagrams).reshape(5, 3)  # a row for each block
+    array([[6. , 5. , 2.5],
+           [6. , 4. , 1.5],
+           [2. , 1. , 0. ],
+           [2. , 0. , 0. ],
+           [1. , 0. , 0. ]])
     >>> vectorizer.get_feature_names_out()[:4].tolist()
     ['L1_top1', 'L1_top2', 'L1_top3-4', 'below1_L1_top1']
     """
@@ -114,6 +126,7 @@ class TopKProfileVectorizer(Vectorizer):
         layers: int | Sequence[int] = 1,
         *,
         cuts: int | Sequence[float] = 7,
+        blocks: str | Sequence[str] = SIDES,
         homology_dimensions: int | Sequence[int] | None = None,
         infinite: str = "clip",
         horizon: float | tuple[float, float] | None = None,
@@ -125,6 +138,7 @@ class TopKProfileVectorizer(Vectorizer):
         self.k = k
         self.layers = layers
         self.cuts = cuts
+        self.blocks = blocks
         self.homology_dimensions = homology_dimensions
         self.infinite = infinite
         self.horizon = horizon
@@ -134,18 +148,38 @@ class TopKProfileVectorizer(Vectorizer):
         self.max_output_size = max_output_size
 
     def _least_width(self, layers: tuple[int, ...]) -> int:
-        n_blocks = 1 + 2 * self._count_cuts()
+        if self._count_cuts() and not sides_in(min(layers), self._sides()):
+            raise ValueError(
+                f"Only layer 1 has blocks={self.blocks!r}, but layers={self.layers!r}."
+                " Add layer 1, or the blocks 'below' and 'above'."
+            )
+        n_top_ks = sum(map(self._count_blocks, layers))
         if isinstance(self.k, str):
             check_choice("k, if it is not an integer,", self.k, ("auto",))
-            return n_blocks * len(layers)
+            return n_top_ks
         k = check_integer("k", self.k, 1, MAX_EXACT)
         if max(layers) > 1:
             self._check_unpooled(k)
-        return n_blocks * len(layers) * len(doubling_bins(k))
+        return n_top_ks * len(doubling_bins(k))
+
+    def _sides(self) -> tuple[str, ...]:
+        """Return `blocks`, checked and as a tuple."""
+        given = self.blocks if is_sequence(self.blocks) else [self.blocks]
+        for side in given:
+            check_choice("Each of blocks", side, SIDES)
+        if not 0 < len(given) == len(set(given)):
+            raise ValueError(
+                f"blocks must hold one or more distinct names, got {self.blocks!r}."
+                " For the whole barcode alone, set cuts=0."
+            )
+        return tuple(map(str, given))
+
+    def _count_blocks(self, layer: int) -> int:
+        return 1 + len(sides_in(layer, self._sides())) * self._count_cuts()
 
     def _check_unpooled(self, k: int) -> None:
         """Refuse a higher layer whose lengths are too many to hold for one sample."""
-        size = (1 + 2 * self._count_cuts()) * k
+        size = self._count_blocks(layer=2) * k
         what = f"one sample's Top-K at k={k}, before it is pooled"
         check_output_size(size, self.max_output_size, what, "Lower k or cuts")
 
@@ -163,6 +197,7 @@ class TopKProfileVectorizer(Vectorizer):
         return {
             "cuts_": np.array([self._learn_cuts(*pair) for pair in pairs]),
             "k_": k,
+            "_blocks": self._sides(),
             "horizon_": np.array(horizons),
         }
 
@@ -189,22 +224,34 @@ class TopKProfileVectorizer(Vectorizer):
 
     @staticmethod
     def _layout(fitted: SimpleNamespace, number: int) -> Layout:
-        cuts = fitted.cuts_[number]
-        sides = [f"{s}{c + 1}" for s in ("below", "above") for c in range(len(cuts))]
+        cuts, sides = fitted.cuts_[number], fitted._blocks
+        names = [f"{side}{c + 1}" for side in sides for c in range(len(cuts))]
         return Layout(
             diagram=fitted.diagram_names_[number],
             horizon=tuple(fitted.horizon_[number]),
-            block_names=["", *sides],
-            windows=half_lines(cuts),
+            block_names=["", *names],
+            windows=half_lines(cuts, sides),
             layers=fitted._layers,
             bin_ends=list(map(doubling_bins, fitted.k_[number].tolist())),
+            sides=sides,
+            cuts=cuts,
         )
 
     @staticmethod
     def _kernel(packed: Packed, layout: Layout) -> Floats:
-        cuts = layout.windows[1 : 1 + len(layout.windows) // 2, 1]
-        means = [
-            batch_profile(packed.bars, packed.offsets, cuts, layer, np.array(ends))
+        bars, offsets, cuts = packed.bars, packed.offsets, layout.cuts
+        means = {
+            layer: batch_profile(
+                bars,
+                offsets,
+                cuts,
+                layer,
+                np.array(ends),
+                sides_in(layer, layout.sides),
+            )
             for layer, ends in layout.by_layer()
-        ]
-        return np.concatenate(means, axis=2).reshape(len(packed), layout.width)
+        }
+        if len(means) == 1:
+            return means[layout.layers[0]].reshape(len(packed), layout.width)
+        blocks = {layer: iter(each.swapaxes(0, 1)) for layer, each in means.items()}
+        return np.hstack([next(blocks[layer]) for _, layer, _ in layout.top_ks()])

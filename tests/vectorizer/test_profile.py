@@ -1,9 +1,10 @@
 import tracemalloc
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -16,11 +17,13 @@ from ..reference import (
     brute_top_k,
     diagrams,
     enumerate_top_k,
+    padded,
     random_bars,
     true_bottleneck,
 )
 
 INF = np.inf
+SIDES = "below", "above", "before", "after"
 BOTH = pytest.mark.parametrize("kind", [TopKExteriorVectorizer, Vectorizer])
 
 
@@ -32,11 +35,17 @@ def pooled(top):
     return means
 
 
-def reference(bars, k, layers, cuts, top_k=brute_top_k):
-    windows = [(-INF, INF), *((-INF, c) for c in cuts), *((c, INF) for c in cuts)]
-    return np.hstack(
-        [pooled(top_k(bars.clip(*w), k, layer)) for w in windows for layer in layers]
-    )
+def reference(bars, k, layers, cuts, blocks=SIDES, top_k=brute_top_k):
+    tops = [top_k(bars, k, layer) for layer in layers]
+    for block, c in product(blocks, cuts):
+        if block in ("below", "above"):
+            clipped = bars.clip(max=c) if block == "below" else bars.clip(min=c)
+            tops += [top_k(clipped, k, layer) for layer in layers]
+        elif 1 in layers:
+            gaps = c - bars[:, 1] if block == "before" else bars[:, 0] - c
+            values = np.minimum(bars[:, 1] - bars[:, 0], 2 * gaps)
+            tops.append(padded(values[values > 0], k))
+    return np.hstack(list(map(pooled, tops)))
 
 
 @given(
@@ -44,11 +53,16 @@ def reference(bars, k, layers, cuts, top_k=brute_top_k):
     st.integers(1, 40),
     st.lists(st.integers(1, 4), min_size=1, max_size=2, unique=True),
     st.lists(TIED, max_size=3).map(sorted),
+    st.lists(st.sampled_from(SIDES), min_size=1, unique=True),
 )
-def test_equals_brute_force(X, k, layers, cuts):
-    expected = [reference(bars, k, layers, cuts) for bars in X]
-    found = Vectorizer(k, layers, cuts=cuts).fit_transform(X)
-    assert_allclose(found, expected, rtol=1e-13, atol=1e-300)
+def test_equals_brute_force(X, k, layers, cuts, blocks):
+    assume(1 in layers or {"below", "above"} & set(blocks))
+    expected = [reference(bars, k, layers, cuts, blocks) for bars in X]
+    vectorizer = Vectorizer(k, layers, cuts=cuts, blocks=blocks)
+    assert_allclose(vectorizer.fit_transform(X), expected, rtol=1e-13, atol=1e-300)
+    means = vectorizer.explain(X[0]).groupby(level=0, sort=False)["length"].mean()
+    assert_array_equal(means.index, vectorizer.get_feature_names_out())
+    assert_allclose(means, expected[0], rtol=1e-13, atol=1e-300)
 
 
 @pytest.mark.parametrize("decimals", [1, 15])
@@ -56,7 +70,7 @@ def test_equals_brute_force(X, k, layers, cuts):
 def test_large_diagrams_equal_enumeration(rng, decimals, k):
     bars = random_bars(rng, 700).round(decimals)
     vectorizer = Vectorizer(k, (1, 2), cuts=3).fit([bars])
-    expected = reference(bars, k, (1, 2), vectorizer.cuts_[0], enumerate_top_k)
+    expected = reference(bars, k, (1, 2), vectorizer.cuts_[0], SIDES, enumerate_top_k)
     assert_allclose(vectorizer.transform([bars])[0], expected, rtol=1e-12)
 
 
@@ -69,6 +83,30 @@ def test_moves_by_at_most_twice_the_bottleneck_distance(seed):
     rows = Vectorizer(layers=(1, 2, 3)).fit([first]).transform([first, second])
     distance = true_bottleneck(first, second)
     assert 0 < np.ptp(rows, axis=0).max() <= 2 * distance + 1e-12
+
+
+@given(diagrams([TIED], 5), diagrams([TIED], 5), st.integers(0, 2**32))
+def test_enclosed_bars_move_by_at_most_twice_the_bottleneck_distance(a, b, seed):
+    near = np.sort(a + np.random.default_rng(seed).uniform(-0.3, 0.3, a.shape))
+    vectorizer = Vectorizer(4, cuts=np.arange(-4, 5, 0.5), blocks=("before", "after"))
+    for other in (b, near):
+        rows = vectorizer.fit_transform([a, other])
+        assert np.ptp(rows, axis=0).max() <= 2 * true_bottleneck(a, other) + 1e-12
+
+
+def test_one_end_attains_the_bound_before_and_after_a_cut():
+    X = [[[-9, -2], [2, 9]], [[-9, -1], [1, 9]]]
+    rows = Vectorizer(1, cuts=[0], blocks=("before", "after")).fit_transform(X)
+    assert true_bottleneck(*X) == 1
+    assert rows.tolist() == [[7, 4, 4], [8, 2, 2]]
+
+
+def test_enclosed_bars_tell_apart_what_clipped_ones_cannot():
+    nested, staggered = [[-9, 9], [1, 3]], [[-9, 9], [0, 2]]
+    clipped = Vectorizer(cuts=[0], blocks=("below", "above"))
+    assert_array_equal(*clipped.fit_transform([nested, staggered]))
+    rows = Vectorizer(cuts=[0], blocks="after").fit_transform([nested, staggered])
+    assert rows.tolist() == [[18, 2, 2, 0], [18, 2, 0, 0]]
 
 
 def test_the_bound_is_attained():
@@ -94,7 +132,16 @@ def test_names_run_by_diagram_block_layer_and_bin():
     ranks = ["top1", "top2", "top3-4", "top5-6"]
     assert names[:8] == [f"H1_L{layer}_{r}" for layer in (2, 1) for r in ranks]
     assert names[8:65:56] == ["H1_below1_L2_top1", "H1_above1_L2_top1"]
-    assert (len(names), names[-1]) == (240, "H0_above7_L1_top5-6")
+    assert names[120:149:28] == ["H1_before1_L1_top1", "H1_after1_L1_top1"]
+    assert (len(names), names[-1]) == (352, "H0_after7_L1_top5-6")
+
+
+def test_only_layer_1_has_enclosing_blocks():
+    X = [[[0, 1]]]
+    names = Vectorizer(1, 2, cuts=1).fit(X).get_feature_names_out()
+    assert names.tolist() == ["L2_top1", "below1_L2_top1", "above1_L2_top1"]
+    with pytest.raises(ValueError, match="Only layer 1 has blocks='after'"):
+        Vectorizer(1, 2, blocks="after").fit(X)
 
 
 class TestLearning:
@@ -124,7 +171,14 @@ class TestLearning:
         X = [[[-8e307, 8e307]] * 8]
         for layer in (1, 2):
             row = Vectorizer(8, layer, cuts=1).fit_transform(X)[0]
-            assert row.tolist() == [1.6e308] * 4 + [8e307] * 8
+            assert row.tolist()[:12] == [1.6e308] * 4 + [8e307] * 8
+
+    def test_huge_distances_from_a_cut_do_not_overflow(self):
+        bars = [[-1.5e308, -1e308], [1e308, 1.5e308]]
+        vectorizer = Vectorizer(1, cuts=[-1e308, 1e308], blocks=("before", "after"))
+        expected = [5e307, 0, 5e307, 5e307, 0]
+        assert_allclose(vectorizer.fit_transform([bars])[0], expected)
+        assert_allclose(vectorizer.explain(bars)["length"], expected)
 
 
 @pytest.mark.parametrize("infinite", ["clip", "drop"])
@@ -140,6 +194,19 @@ def test_explain_has_a_row_for_each_interval_of_a_bin(rng, infinite):
     for found in table.loc["H1_L1_top3-4"].iloc[:1].itertuples():
         assert (found.birth, found.death) == intervals[found.members]
     assert len(table.loc["H0_below2_L2_top5-7"]) == 3
+
+
+def test_explain_gives_the_part_of_an_enclosed_bar_nearest_to_the_cut():
+    bars = [[0.1, 0.7], [0, 9], [8, 12], [10.25, 20], [30.1, 30.3]]
+    table = (
+        Vectorizer(2, cuts=[10], blocks=("before", "after")).fit([bars]).explain(bars)
+    )
+    assert table[["birth", "death", "members"]].iloc[2:].to_numpy().tolist() == [
+        [7, 9, (1,)],
+        [0.1, 0.7, (0,)],
+        [10.25, 10.75, (3,)],
+        [30.1, 30.3, (4,)],
+    ]
 
 
 def test_the_unpooled_top_k_of_a_batch_is_never_held(rng):
@@ -158,6 +225,16 @@ def test_the_unpooled_top_k_of_a_batch_is_never_held(rng):
     {
         "k": [0, 1.5, "3", "all", True, None, 10**30],
         "cuts": [-1, 2.5, [2, 1], [np.nan], [INF], "3", True, None, 10**12],
+        "blocks": [
+            (),
+            "left",
+            ["below", "below"],
+            [1],
+            [["below"]],
+            None,
+            2,
+            {"after"},
+        ],
         "layers": [0, (), (1, 1)],
         "horizon": [np.nan, (2, 1)],
         "dtype": [int, np.float16, "nope", None],
@@ -171,8 +248,8 @@ def test_bad_parameters_fail_at_fit(name, values):
 
 def test_sizes_are_limited():
     X = [[[0, 1]]]
-    with pytest.raises(ValueError, match=r"3 samples x 15 features.*cuts"):
-        Vectorizer(max_output_size=44).fit(X).transform(X * 3)
+    with pytest.raises(ValueError, match=r"3 samples x 29 features.*cuts"):
+        Vectorizer(max_output_size=86).fit(X).transform(X * 3)
     with pytest.raises(ValueError, match="before it is pooled"):
         Vectorizer(10**12, 2).fit(X)
     vectorizer = Vectorizer(10**12, cuts=0)
