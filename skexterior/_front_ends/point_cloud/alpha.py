@@ -11,8 +11,7 @@ from ..gudhi_calls import run_gudhi
 from ..supports.cells import Pairs
 from ..supports.loops import Skeleton
 from ..supports.runs import Spend
-from .complex import Complex
-from .finders import killing_triangles, loop_finder, piece_finder
+from .complex import Complex, killing_triangles, loop_finder, piece_finder
 from .metrics import Cloud
 
 _BYTES_A_SIMPLEX = 180  # measured: 140 on a helix to 270 in the plane

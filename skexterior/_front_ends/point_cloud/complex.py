@@ -1,15 +1,18 @@
-"""What the plan asks of each complex."""
+"""The base class of the complexes, and the helpers with which they explain bars."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from ..._utils.limits import check_memory
-from ..._utils.typing import Floats
-from ..supports.cells import Pairs, SupportFinder
+from ..._utils.typing import Floats, Ints
+from ..supports.cells import Cell, Pairs, SupportFinder
+from ..supports.loops import Skeleton, find_loops
+from ..supports.pieces import graph_pieces
+from ..supports.runs import Runs, Spend
 from .space import Space
 
 _Space = TypeVar("_Space", bound=Space)
@@ -90,3 +93,41 @@ class Complex(ABC, Generic[_Space]):
             bars = np.reshape(ends, (-1, 2))
             found.append(Pairs(bars, cells, finders.get(dimension)))
         return found
+
+
+def piece_finder(
+    n_points: int, joins: Callable[[], tuple[Ints, Floats]]
+) -> SupportFinder:
+    """Return the finder for H0. `joins` returns edges and their values, as cut."""
+
+    def find(
+        bars: Floats, ends: Sequence[tuple[Cell, Cell]], spend: Spend
+    ) -> tuple[Runs, Ints]:
+        seeds = np.array([point for (point,), _ in ends])
+        runs = graph_pieces(n_points, *joins(), seeds, bars[:, 1])
+        return runs, np.arange(n_points)[:, None]
+
+    return find
+
+
+def loop_finder(field: int, skeleton: Callable[[Spend], Skeleton]) -> SupportFinder:
+    """Return the finder for H1 over Z/`field`."""
+
+    def find(
+        bars: Floats, ends: Sequence[tuple[Cell, Cell]], spend: Spend
+    ) -> tuple[Runs, Ints]:
+        simplices = skeleton(spend)
+        runs = find_loops(simplices, np.array([born for born, _ in ends]), field, spend)
+        used, members = np.unique(runs.members, return_inverse=True)
+        return runs._replace(members=members), simplices.edges[used]
+
+    return find
+
+
+def killing_triangles(tree: Any, field: int) -> tuple[Ints, Floats]:
+    """Return in order a SimplexTree's triangles that kill a class, and their values."""
+    tree.compute_persistence(field, min_persistence=-1)
+    triangles = [dies for _, dies in tree.persistence_pairs() if len(dies) == 3]
+    values = np.array(list(map(tree.filtration, triangles)))
+    order = np.argsort(values)
+    return np.sort(np.array(triangles, np.int64).reshape(-1, 3))[order], values[order]

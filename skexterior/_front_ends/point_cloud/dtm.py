@@ -1,5 +1,6 @@
 """The sublevel sets of the distance to measure, on a grid."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +10,12 @@ from scipy.spatial import KDTree
 from ..._utils.floats import as_floats
 from ..._utils.input_warnings import SAMPLE, warn
 from ..._utils.limits import check_memory
-from ..._utils.typing import Floats
+from ..._utils.typing import Floats, Ints
 from ..grids.diagrams import grid_bytes, grid_diagrams, grid_pairs
-from ..supports.cells import Pairs
+from ..grids.regions import grid_regions, has_regions
+from ..supports.cells import Cell, Pairs, SupportFinder
+from ..supports.runs import Runs, Spend
 from .complex import Complex
-from .finders import region_finder
 from .metrics import Cloud
 from .reading import LARGEST_COORDINATE
 
@@ -109,7 +111,7 @@ class DistanceToMeasure(Complex[Cloud]):
         grid = self.prepare(cloud)
         found = zip(self.dimensions, grid_pairs(grid, self.dimensions), strict=True)
         entered = self.cut(grid)
-        return [p._replace(find_supports=region_finder(entered, d)) for d, p in found]
+        return [p._replace(find_supports=_region_finder(entered, d)) for d, p in found]
 
     def _check_grid(self, width: int, *, explained: bool) -> None:
         needed = grid_bytes(
@@ -117,3 +119,15 @@ class DistanceToMeasure(Complex[Cloud]):
         )
         what = f"the {self.resolution**width:,} cells of its grid"
         check_memory(needed, self.max_memory, what, self.remedy)
+
+
+def _region_finder(grid: Floats, dimension: int) -> SupportFinder | None:
+    """Return the finder for a grid's pieces or holes, or None for other bars."""
+
+    def find(
+        bars: Floats, ends: Sequence[tuple[Cell, Cell]], spend: Spend
+    ) -> tuple[Runs, Ints]:
+        regions = grid_regions(grid, dimension, bars, ends)
+        return regions(), np.indices(grid.shape).reshape(grid.ndim, -1).T
+
+    return find if has_regions(grid, dimension) else None

@@ -16,8 +16,7 @@ from ..supports.cells import Pairs
 from ..supports.loops import Skeleton
 from ..supports.runs import Spend
 from . import rips_memory
-from .complex import Complex
-from .finders import killing_triangles, loop_finder, piece_finder
+from .complex import Complex, killing_triangles, loop_finder, piece_finder
 from .metrics import GIVEN_METRICS, Metric
 from .network import Network, as_sparse
 from .space import Space
