@@ -23,6 +23,7 @@ from ._functions import (
     top_k_intervals,
     top_k_lengths,
 )
+from ._old_pickles import alias_moved_modules as _alias_moved_modules
 from ._precompile import precompile
 from ._trace import trace
 from ._utils.input_warnings import InputWarning
@@ -54,3 +55,5 @@ __all__ = [
     "top_k_lengths",
     "trace",
 ]
+
+_alias_moved_modules()

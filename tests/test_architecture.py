@@ -22,7 +22,7 @@ ORDER = [
     {"_topk"},
     {"_kernels"},
     {"_utils"},
-    {"_compiler"},
+    {"_compiler", "_old_pickles"},
 ]
 FRONT_END_ORDER = [
     {"__init__"},

@@ -1,5 +1,6 @@
-"""Reading `X` as one column for each name of a diagram."""
+"""Read `X` as one column for each name of a diagram."""
 
+from collections.abc import Sequence
 from functools import partial
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -8,12 +9,12 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
-from .._utils.input_warnings import warn
 from .._utils.kinds import column_labels, is_frame
 from .._utils.numbering import describe, place_of
 from .._utils.samples import each_sample, list_samples
 from .arrow import read_pairs
-from .formats import Diagrams, read_sample
+from .columns import names_bars
+from .formats import Diagrams, lists_diagrams, read_sample
 from .names import UNNAMED, in_order, join, name_of
 from .packed import NO_BARS, Loose, Packed
 
@@ -21,14 +22,23 @@ Columns = dict[str, Packed | Loose]
 
 
 class Batch(NamedTuple):
+    """The diagrams of `X` by name, and what `fit` needs to know of its form."""
+
     n_samples: int
     columns: Columns
     frame_columns: list[Any] | None = None
+    listed: Sequence[str] = ()  # the prefixes of names that come from a position
 
     def column(self, name: str) -> Packed | Loose:
         if name in self.columns:
             return self.columns[name]
         return Packed.empty(self.n_samples)
+
+    def renamed(self, names: Sequence[str]) -> "Batch":
+        """Return the batch with `names` in place of H0, H1 and so on."""
+        new = {name_of(position): name for position, name in enumerate(names)}
+        columns = {new.get(name, name): each for name, each in self.columns.items()}
+        return Batch(self.n_samples, columns)
 
     def has_bars(self, name: str) -> bool:
         return bool(self.column(name).sizes.any())
@@ -40,16 +50,14 @@ def read_batch(X: Any, *, flip: bool) -> Batch:
         return _read_frame(X, flip)
     if (diagrams := diagrams_of(X)) is not None:
         return Batch(len(diagrams), {UNNAMED: diagrams})
-    if _has_lost_its_names(X):
-        warn(
-            "X is a 2-D array of diagrams without names, so its columns are taken for"
-            " H0, H1 and so on. If it comes from a FeatureUnion or a ColumnTransformer,"
-            " keep the names with set_output(transform='pandas') on that step. If"
-            " position is dimension, pass X.tolist()."
-        )
     samples = list_samples(X, "diagram")
-    stacked = getattr(X, "ndim", None) == 3
-    return Batch(len(samples), _read_samples(samples, UNNAMED, flip, stacked))
+    columns = _read_samples(samples, UNNAMED, flip, getattr(X, "ndim", None) == 3)
+    return Batch(len(samples), columns, listed=[UNNAMED] if _are_lists(samples) else [])
+
+
+def _are_lists(samples: list[Any]) -> bool:
+    """Return True if the samples, by the first few, are lists of diagrams."""
+    return any(map(lists_diagrams, samples[:8]))
 
 
 def diagrams_of(column: Any) -> Packed | Loose | None:
@@ -66,8 +74,8 @@ def diagrams_of(column: Any) -> Packed | Loose | None:
     return None if missing.any() else packed
 
 
-def _has_lost_its_names(X: Any) -> bool:
-    """Return True for a 2-D array of diagrams, as NumPy makes of a frame."""
+def has_lost_its_names(X: Any) -> bool:
+    """Return True for a 2-D array of diagrams, as a FeatureUnion makes of frames."""
     is_table = isinstance(X, np.ndarray) and X.ndim == 2 and X.size > 0
     return is_table and getattr(X[0, 0], "ndim", 0) == 2
 
@@ -78,11 +86,22 @@ def _read_frame(frame: Any, flip: bool) -> Batch:
         raise ValueError(
             f"X has columns of the same name, {labels!r:.200}. Rename them."
         )
+    if (
+        names_bars(labels)
+        and len(frame)
+        and np.isscalar(np.asarray(frame[labels[0]])[0])
+    ):
+        raise ValueError(
+            "X is a table with a row for each bar, but needs one for each sample. If a"
+            " column such as 'sample' tells the samples apart, pass"
+            " table.groupby('sample') of pandas. Pass a single sample in a list."
+        )
     if isinstance(frame, pd.DataFrame):  # a Series for each would be most of the cost
         arrays = frame._iter_column_arrays()  # type: ignore[operator]
     else:
         arrays = (frame[label] for label in labels)
     columns: Columns = {}
+    listed = []
     for label, array in zip(labels, arrays, strict=True):
         name = name_of(label)
         if (diagrams := diagrams_of(array)) is not None:
@@ -90,15 +109,15 @@ def _read_frame(frame: Any, flip: bool) -> Batch:
         else:
             samples = list_samples(frame[label], "diagram")
             found = _read_samples(samples, name, flip, stacked=False)
+            listed += [name] if _are_lists(samples) else []
         if not columns.keys().isdisjoint(found):
             clash = next(name for name in found if name in columns)
             raise ValueError(
                 f"Two columns of X give the diagram {clash!r}. Rename one."
             )
         columns |= found
-    return Batch(
-        len(frame), {name: columns[name] for name in in_order(columns)}, labels
-    )
+    ordered = {name: columns[name] for name in in_order(columns)}
+    return Batch(len(frame), ordered, labels, listed)
 
 
 def _are_plain(samples: list[Any]) -> bool:

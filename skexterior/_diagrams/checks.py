@@ -1,4 +1,4 @@
-"""Checking bars, and refusing, flipping, dropping or clipping the irregular ones."""
+"""Check bars, and refuse, flip, drop or clip the irregular ones."""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -7,18 +7,38 @@ import numpy as np
 
 from .._kernels.scan import HUGE, Survey, clip_infinite, survey
 from .._topk.batch import MAX_BARS
-from .._utils.input_warnings import warn
 from .._utils.numbering import describe
+from .._utils.parallel import split_by_cost
 from .._utils.samples import located
 from .._utils.typing import Flags, Floats, Ints
 from .formats import POINT_CLOUD_HINT, only_diagram, read_sample
 from .names import UNNAMED
 from .packed import Loose, Packed
-from .stand_ins import LARGEST_DOUBLE, follows_perseus
+from .stand_ins import LARGEST_SINGLE, follows_perseus, largest_floats_as_infinity
 
-Horizon = tuple[float, float]
-
+_BARS_A_PART = 2**18
 _TOO_LONG = "is too long for float64. Rescale it."
+
+
+class Horizon(NamedTuple):
+    """Where infinite ends go when they are clipped.
+
+    An infinite death goes to ``max(high, birth) + margin_above``, and an infinite birth
+    to ``min(low, death) - margin_below``.
+    """
+
+    low: float
+    high: float
+    margin_below: float = 0.0
+    margin_above: float = 0.0
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    @property
+    def margin(self) -> float:
+        return max(self.margin_below, self.margin_above)
 
 
 class BarRules(NamedTuple):
@@ -52,6 +72,11 @@ class Column:
         )
         return Column(diagrams, self.rules, self.name, first, self.survey)
 
+    def parts(self) -> list["Column"]:
+        """Return runs of the samples whose bars are few enough to copy."""
+        runs = split_by_cost(self.diagrams.sizes + 1, _BARS_A_PART)
+        return list(map(self.part, runs))
+
     def check(self) -> tuple[Packed, Survey]:
         """Return the bars as the rules leave them, and their survey."""
         if self.survey is not None:
@@ -63,6 +88,9 @@ class Column:
             )
         packed = self.diagrams.pack()
         found = survey(packed.bars)
+        if found.n_suspect or max(-found.low, found.high) >= LARGEST_SINGLE:
+            packed = replace(packed, bars=largest_floats_as_infinity(packed.bars))
+            found = survey(packed.bars)
         if found.n_suspect or (found.n_infinite and not self.rules.admit_infinite):
             packed = _IrregularBars(self, packed).apply(self.rules)
             found = survey(packed.bars)
@@ -79,7 +107,8 @@ class Column:
         if horizon is None or not found.n_infinite:
             return packed
         clipped = Packed(clip_infinite(packed.bars, *horizon), packed.offsets)
-        if max(horizon[1], found.high) / 2 - min(horizon[0], found.low) / 2 > HUGE / 2:
+        extremes = found.high, -found.low
+        if max(*map(abs, horizon), *extremes) > HUGE / 4:
             _IrregularBars(self, packed).refuse_overflow(clipped)
         return clipped
 
@@ -118,18 +147,6 @@ class _IrregularBars:
         elif rules.infinite == "drop":
             self.bars[infinite] = 0
         self._refuse(np.isinf(_lengths(self.bars)) & ~infinite, _TOO_LONG)
-        largest = ~infinite & (np.maximum(-birth, death) >= LARGEST_DOUBLE)
-        if largest.any():
-            first = self.column.first_sample
-            owners = (
-                np.searchsorted(self.packed.offsets, self.rows[largest], "right") - 1
-            )
-            warn(
-                f"{self._describe(largest)} ends at the largest float, which"
-                " CubicalRipser writes for infinity, but is taken as finite. If the bar"
-                " never dies, set bars[bars > 1e308] = np.inf.",
-                of=[] if first is None else (first + owners).tolist(),
-            )
         return self._put_back()
 
     def refuse_overflow(self, clipped: Packed) -> None:
@@ -181,8 +198,13 @@ def _lengths(bars: Floats) -> Floats:
 
 def check_diagram(diagram: Any, name: str = UNNAMED) -> Floats:
     """Return the checked bars of a diagram given on its own, infinite ones included."""
+    shape = getattr(diagram, "shape", ())
+    is_batch = len(shape) == 3 and shape[2] == 3  # of giotto-tda
     try:
-        bars = only_diagram(read_sample(diagram))
+        if is_batch and shape[0] != 1:
+            raise ValueError(f"it is a batch of {shape[0]} samples. Select one.")
+        sample = diagram[0] if is_batch else diagram
+        bars = only_diagram(read_sample(sample, stacked=is_batch))
     except (TypeError, ValueError) as error:
         raise located(error, describe(None, name)) from None
     return Column(Loose.of([bars]), BarRules(), name, first_sample=None).pack().bars

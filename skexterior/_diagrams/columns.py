@@ -24,7 +24,7 @@ _ROLES = {
     "dimension": re.compile(r"(hom[a-z]*[ _.-]?)?(dim|dimensions?|degree)|homology|h"),
 }
 # These have other meanings too, so the values must agree.
-_PERHAPS_DIMENSION = re.compile(
+PERHAPS_DIMENSION = re.compile(
     r"betti([ _.-]?(number|dim))?|(hom[a-z]*[ _.-]?)?(dims|deg|order|group)|hom|k",
     re.IGNORECASE,
 )
@@ -81,9 +81,9 @@ def search_other_columns(
         if role_of(label) or ROW_NAMES.fullmatch(label.strip()):
             continue
         values = _read_dimensions(column(i))
-        if _PERHAPS_DIMENSION.fullmatch(label.strip()):
+        if PERHAPS_DIMENSION.fullmatch(label.strip()):
             doubtful.append(labels[i])
-            if values is not None and not _may_be_ranks(values):
+            if values is not None and not may_be_ranks(values):
                 likely.append(i)
         elif values is not None and len(np.unique(values)) > 1:
             doubtful.append(labels[i])
@@ -101,7 +101,7 @@ def names_dimensions(row_names: Any) -> bool:
     return read_groups(row_names) is not None or steps.min() == 0
 
 
-def _may_be_ranks(values: Floats) -> bool:
+def may_be_ranks(values: Floats) -> bool:
     """Return True if the values may number the rows, as 1, 2 or 0, 1, 2, 3 do."""
     from_one = np.array_equal(values, np.arange(1, len(values) + 1))
     return counts_rows(values) or (from_one and len(values) > 1)

@@ -9,11 +9,11 @@ from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 
 from .._utils.estimator import FittedParameters
-from .._utils.parameters import check_integers, check_n_jobs
-from .batch import Batch, read_batch
-from .checks import Column, Horizon
-from .horizon import check_horizon, check_rules
-from .selection import check_unfitted_diagrams, select_diagrams
+from .._utils.parameters import check_choice, check_integers, check_n_jobs
+from .batch import Batch, has_lost_its_names, read_batch
+from .checks import BarRules, Column
+from .horizon import check_horizon, check_margin
+from .selection import find_unseen_diagrams, refuse_unseen_diagrams, select_diagrams
 
 
 class DiagramTransformer(TransformerMixin, FittedParameters):
@@ -21,7 +21,8 @@ class DiagramTransformer(TransformerMixin, FittedParameters):
 
     homology_dimensions: int | Sequence[int] | None
     infinite: str
-    horizon: float | Horizon | None
+    horizon: float | tuple[float, float] | None
+    margin: float | None
     reversed_bars: str
     n_jobs: int | None
     max_output_size: float
@@ -30,6 +31,7 @@ class DiagramTransformer(TransformerMixin, FittedParameters):
     _saw_bars: bool
 
     _infinite_choices: ClassVar[tuple[str, ...]] = ("clip", "drop", "raise")
+    _admits_unseen_diagrams: ClassVar[bool] = False  # they then follow those of `fit`
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -39,8 +41,9 @@ class DiagramTransformer(TransformerMixin, FittedParameters):
 
     def _read_for_fit(self, X: Any) -> tuple[list[Column], dict[str, Any]]:
         """Return the chosen diagrams, and the fitted attributes that describe `X`."""
-        dimensions, rules = _dimensions(self), check_rules(self, self._infinite_choices)
+        dimensions, rules = _dimensions(self), self._rules(self)
         check_horizon(self.horizon)
+        check_margin(self.margin)
         check_n_jobs(self.n_jobs)
         batch = read_batch(X, flip=rules.flip)
         if batch.n_samples == 0 or not batch.columns:
@@ -48,6 +51,8 @@ class DiagramTransformer(TransformerMixin, FittedParameters):
                 "X is empty, but fit needs at least one sample. A single empty diagram "
                 "goes in a list: [diagram]."
             )
+        if has_lost_its_names(X):
+            batch = batch.renamed(_neutral_names(X.shape[1]))
         names = select_diagrams(batch, dimensions)
         columns = [Column(batch.column(name), rules, name) for name in names]
         return columns, {**_describe_input(batch), "diagram_names_": names}
@@ -55,7 +60,7 @@ class DiagramTransformer(TransformerMixin, FittedParameters):
     def _read_as_at_fit(self, X: Any) -> list[Column]:
         """Return the diagrams of `X` that `fit` chose, in the same order."""
         parameters, names = self._parameters_as_fitted(), self.diagram_names_
-        rules = check_rules(parameters, self._infinite_choices)
+        rules = self._rules(parameters)
         batch = read_batch(X, flip=rules.flip)
         if batch.frame_columns is not None:
             present = set(batch.frame_columns)
@@ -65,9 +70,36 @@ class DiagramTransformer(TransformerMixin, FittedParameters):
                     f"X lacks the columns {missing!r:.200}, which were seen at fit. Add"
                     " them."
                 )
+        elif names == _neutral_names(len(names)):
+            batch = _by_position(batch, X, names)
+        elif has_lost_its_names(X) and hasattr(self, "feature_names_in_"):
+            batch = _by_position(batch, X, list(self.feature_names_in_))
         dimensions = _dimensions(parameters)
-        check_unfitted_diagrams(batch, names, dimensions, form_known=self._saw_bars)
-        return [Column(batch.column(name), rules, name) for name in names]
+        unseen = find_unseen_diagrams(
+            batch, names, dimensions, form_known=self._saw_bars
+        )
+        if unseen and not self._admits_unseen_diagrams:
+            refuse_unseen_diagrams(batch, unseen)
+        return [Column(batch.column(name), rules, name) for name in [*names, *unseen]]
+
+    def _rules(self, parameters: Any) -> BarRules:
+        """Return the rules that `infinite` and `reversed_bars` ask for."""
+        infinite = check_choice("infinite", parameters.infinite, self._infinite_choices)
+        check_choice("reversed_bars", parameters.reversed_bars, ("raise", "flip"))
+        return BarRules(infinite, parameters.reversed_bars == "flip")
+
+
+def _neutral_names(n_columns: int) -> list[str]:
+    return [f"diagram{position}" for position in range(n_columns)]
+
+
+def _by_position(batch: Batch, X: Any, names: list[str]) -> Batch:
+    """Return a batch whose diagrams had no names, under those of `fit`."""
+    if has_lost_its_names(X) and X.shape[1] != len(names):
+        raise ValueError(
+            f"X has {X.shape[1]} columns of diagrams, but fit saw {len(names)}."
+        )
+    return batch.renamed(names)
 
 
 def _describe_input(batch: Batch) -> dict[str, Any]:

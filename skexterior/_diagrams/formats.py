@@ -1,4 +1,4 @@
-"""Reading one sample, in any accepted form, as a dict from name to (n, 2) array.
+"""Read one sample, in any accepted form, as a dict from name to (n, 2) array.
 
 Errors here do not know the sample's number; the caller puts it in front.
 """
@@ -7,27 +7,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .._utils.floats import as_floats, loaded
-from .._utils.input_warnings import warn
 from .._utils.kinds import column_labels, is_frame, is_sequence
 from .._utils.samples import located
 from .._utils.typing import Floats
 from .columns import (
     dimension_columns,
-    find_roles,
     is_cubical_ripser,
-    join_bars,
     names_bars,
-    names_dimensions,
-    read_groups,
     role_of,
-    search_other_columns,
     split_by_dimension,
 )
 from .names import EXTENDED_PARTS, UNNAMED, join, name_of
 from .packed import NO_BARS
+from .tables import read_table
 
 Diagrams = dict[str, Floats]
 
@@ -38,10 +32,7 @@ _LABEL_HINT = (
     "Label the columns, as in pd.DataFrame(array, columns=['dimension', 'birth', "
     "'death']), or pass a dict from dimension to (n, 2) array."
 )
-_CRIPSER_HINT = (
-    "Pass cripser.to_gudhi_diagrams(array), or save it with np.save and use"
-    " skexterior.io.read_diagram; both turn its largest float into infinity."
-)
+_CRIPSER_HINT = "Pass cripser.to_gudhi_diagrams(array)."
 _LIST_HINT = "X holds one entry a sample: pass a single diagram in a list, [diagram]."
 
 
@@ -76,7 +67,7 @@ def read_sample(sample: Any, *, flip: bool = False, stacked: bool = False) -> Di
         return _read_tagged(sample)
     if is_sequence(first) and _is_tagged_bar(first[0]):
         return _read_extended(sample)
-    if is_frame(first) or (is_sequence(first) and is_sequence(first[0])):
+    if _is_diagram(first):
         return _read_members(enumerate(sample))
     if not is_sequence(first):
         raise ValueError(
@@ -87,6 +78,18 @@ def read_sample(sample: Any, *, flip: bool = False, stacked: bool = False) -> Di
     if table.shape[1] == 3:
         return _read_triples(table, flip, stacked)
     return {UNNAMED: _as_bars(table)}
+
+
+def lists_diagrams(sample: Any) -> bool:
+    """Return True for a list of diagrams, whose positions are taken for dimensions."""
+    if not is_sequence(sample):
+        return False
+    first = next((item for item in sample if not _is_empty(item)), None)
+    return _is_diagram(first) and (is_frame(first) or not _is_tagged_bar(first[0]))
+
+
+def _is_diagram(value: Any) -> bool:
+    return is_frame(value) or (is_sequence(value) and is_sequence(value[0]))
 
 
 def _is_numeric_array(value: Any) -> bool:
@@ -181,40 +184,9 @@ def _read_table(table: Any, labels: Sequence[Any]) -> Diagrams:
             f"its columns {labels!r:.80} do not include 'birth' and 'death'. Name them "
             f"so. {POINT_CLOUD_HINT}"
         )
-    columns = {role: table[labels[i]] for role, i in find_roles(labels).items()}
-    dimensions = columns.pop("dimension", None)
-    if dimensions is None:
-        dimensions = _search_dimensions(table, labels)
-    bars = _as_bars(join_bars({role: as_floats(c) for role, c in columns.items()}))
-    if dimensions is None:
-        _warn_of_index(table)
-        return {UNNAMED: bars}
-    groups = read_groups(dimensions)
-    return _by_name(bars, as_floats(dimensions) if groups is None else groups)
-
-
-def _search_dimensions(table: Any, labels: Sequence[Any]) -> Any:
-    """Return the column of dimensions that has an unusual label, or None."""
-    others = search_other_columns(labels, lambda i: table[labels[i]])
-    if others.doubtful:
-        warn(
-            f"The columns {others.doubtful!r:.100} of a sample were ignored, and all"
-            " its bars put in one diagram. Rename the one that holds the dimension to"
-            " 'dimension', or drop them."
-        )
-    return None if others.dimension is None else table[labels[others.dimension]]
-
-
-def _warn_of_index(table: Any) -> None:
-    if not isinstance(table, pd.DataFrame) or isinstance(table.index, pd.RangeIndex):
-        return
-    for level in map(table.index.get_level_values, range(table.index.nlevels)):
-        is_named = role_of(level.name) == "dimension" and level.nunique() > 1
-        if is_named or names_dimensions(level):
-            warn(
-                "The index of a sample was ignored, and all its bars put in one"
-                " diagram. If it holds dimensions, make it a column 'dimension'."
-            )
+    bars, dimensions = read_table(table, labels)
+    bars = _as_bars(bars)
+    return {UNNAMED: bars} if dimensions is None else _by_name(bars, dimensions)
 
 
 def _read_tagged(pairs: Sequence[Any]) -> Diagrams:
@@ -260,6 +232,13 @@ def _read_triples(table: Floats, flip: bool, stacked: bool) -> Diagrams:
         raise ValueError(
             "its three columns can only be (dimension, birth, death), but a bare array "
             f"must be (birth, death, dimension). {_LABEL_HINT}"
+        )
+    with np.errstate(invalid="ignore", over="ignore"):
+        is_length = np.array_equal(table[:, 2], abs(table[:, 1] - table[:, 0]))
+    if is_length and table[:, 2].max() > 1:  # in binary images, all loops have length 1
+        raise ValueError(
+            "the last of its three columns is the length of each bar, but would be read"
+            f" as its dimension. Drop that column if it is the length. {_LABEL_HINT}"
         )
     no_bars_either_way = (table == table[:, :1]).all()
     if len(columns) == 2 and not stacked and not no_bars_either_way:

@@ -1,21 +1,11 @@
-"""The parameters that say what to do with infinite and reversed bars."""
+"""Learn the horizon, to which infinite bars are clipped."""
 
 from typing import Any
 
 from .._kernels.scan import Survey
 from .._utils.kinds import is_sequence
-from .._utils.parallel import split_by_cost
-from .._utils.parameters import check_choice, check_real
-from .checks import BarRules, Column, Horizon
-
-_BARS_A_PART = 2**18
-
-
-def check_rules(parameters: Any, infinite_choices: tuple[str, ...]) -> BarRules:
-    """Return the rules that `infinite` and `reversed_bars` ask for."""
-    infinite = check_choice("infinite", parameters.infinite, infinite_choices)
-    check_choice("reversed_bars", parameters.reversed_bars, ("raise", "flip"))
-    return BarRules(infinite, parameters.reversed_bars == "flip")
+from .._utils.parameters import check_real
+from .checks import Column, Horizon
 
 
 def check_horizon(horizon: Any) -> tuple[float | None, float | None]:
@@ -28,24 +18,32 @@ def check_horizon(horizon: Any) -> tuple[float | None, float | None]:
     return ends[0], ends[1]
 
 
-def learn_horizon(horizon: Any, columns: list[Column]) -> Horizon:
-    """Check the columns, and return `horizon` with its missing ends taken from them."""
-    parts = (part for column in columns for part in parts_of(column))
-    return complete_horizon(horizon, [part.check()[1] for part in parts])
+def check_margin(margin: Any) -> float | None:
+    return None if margin is None else check_real("margin", margin, 0)
 
 
-def complete_horizon(horizon: Any, surveys: list[Survey]) -> Horizon:
-    """Return `horizon`, with the ends that are not given taken from the surveys."""
+def fit_horizon(estimator: Any, columns: list[Column]) -> Horizon:
+    """Check the columns, and learn what `horizon` and `margin` leave open."""
+    parts = (part for column in columns for part in column.parts())
+    return complete_horizon(estimator, [part.check()[1] for part in parts])
+
+
+def complete_horizon(estimator: Any, surveys: list[Survey]) -> Horizon:
+    """Do `fit_horizon` from the surveys of the bars."""
     smallest = min(survey.low for survey in surveys)
     largest = max(survey.high for survey in surveys)
     if smallest > largest:
         smallest = largest = 0.0
-    low, high = check_horizon(horizon)
+    low, high = check_horizon(estimator.horizon)
     high = largest if high is None else high
-    return min(smallest, high) if low is None else low, high
+    low = min(smallest, high) if low is None else low
+    margin = check_margin(estimator.margin)
+    if margin is None:
+        margin = (high / 2 - low / 2) / 5 or 1.0  # halved, as the width can overflow
+    return fitted_horizon(estimator.horizon, (low, high), margin)
 
 
-def parts_of(column: Column) -> list[Column]:
-    """Return runs of the column's samples whose bars are few enough to copy."""
-    runs = split_by_cost(column.diagrams.sizes + 1, _BARS_A_PART)
-    return list(map(column.part, runs))
+def fitted_horizon(given: Any, ends: Any, margin: float) -> Horizon:
+    """Return the horizon of `horizon_` and `margin_`. A `given` end has no margin."""
+    margins = (margin if end is None else 0 for end in check_horizon(given))
+    return Horizon(*map(float, [*ends, *margins]))

@@ -7,11 +7,11 @@ from .._utils.typing import Flags, Floats
 PERSEUS = -1
 
 # Wide enough for text of three digits or more, and of six for the integers.
-LARGEST_DOUBLE = 1.79e308
+LARGEST_SINGLE, LARGEST_DOUBLE = 3.4e38, 1.79e308
 _LARGEST = (
     (9.22337e18, 9.22338e18),  # int64
     (1.84467e19, 1.84468e19),  # uint64
-    (3.4e38, 3.403e38),  # float32
+    (LARGEST_SINGLE, 3.403e38),  # float32
     (LARGEST_DOUBLE, np.inf),
 )
 
@@ -24,6 +24,12 @@ def is_largest(values: Floats) -> Flags:
         huge = abs(values[found])
         found[found] = np.any([(a <= huge) & (huge <= b) for a, b in _LARGEST], axis=0)
     return found
+
+
+def largest_floats_as_infinity(bars: Floats) -> Floats:
+    """Return the bars with infinity in place of the largest float32 or float64."""
+    found = is_largest(bars) & (abs(bars) >= LARGEST_SINGLE) & np.isfinite(bars)
+    return np.where(found, np.copysign(np.inf, bars), bars) if found.any() else bars
 
 
 def reversed_at_minus_one(bars: Floats) -> bool:

@@ -9,11 +9,9 @@ from sklearn.base import ClassNamePrefixFeaturesOutMixin
 
 from .._diagrams.checks import Column, Horizon
 from .._diagrams.estimator import DiagramTransformer
-from .._diagrams.horizon import learn_horizon
+from .._diagrams.horizon import fit_horizon, fitted_horizon
 from .._diagrams.packed import Packed
-from .._utils.input_warnings import warn
 from .._utils.limits import check_output_size
-from .._utils.numbering import describe
 from .._utils.parallel import run_tasks
 from .._utils.parameters import check_choice
 from .._utils.progress import announced
@@ -29,11 +27,13 @@ class DistanceTransformer(ClassNamePrefixFeaturesOutMixin, DiagramTransformer):
 
     combine: str
     verbose: bool
-    horizon_: Horizon
+    horizon_: tuple[float, float]
+    margin_: float
     n_samples_fit_: int
     _sorted_diagrams: list[tuple[Floats, Ints]]  # the bars and offsets of each name
 
     _infinite_choices = ("keep", "clip", "drop", "raise")
+    _admits_unseen_diagrams = True
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Keep a copy of the diagrams, to measure later samples against.
@@ -61,15 +61,41 @@ class DistanceTransformer(ClassNamePrefixFeaturesOutMixin, DiagramTransformer):
         """Return the chosen diagrams, and the fitted attributes that need no bars."""
         check_choice("combine", self.combine, ("max", "sum"))
         columns, learned = self._read_for_fit(X)
-        return columns, {**learned, "n_samples_fit_": len(columns[0].diagrams)}
+        columns = [c for c in columns if not _is_left_out(c)] or columns
+        return columns, {
+            **learned,
+            "diagram_names_": [column.name for column in columns],
+            "n_samples_fit_": len(columns[0].diagrams),
+        }
+
+    def _read_as_at_fit(self, X: Any) -> list[Column]:
+        """Return the diagrams that `fit` chose, and then any that it did not see."""
+        columns, n_fitted = super()._read_as_at_fit(X), len(self.diagram_names_)
+        unseen = [column for column in columns[n_fitted:] if not _is_left_out(column)]
+        return columns[:n_fitted] + unseen
+
+    def _fitted_samples(self, n_columns: int = 0) -> SortedSamples:
+        """Return the samples of `fit`, with empty diagrams to fill `n_columns`."""
+        columns = as_samples(self._sorted_diagrams).columns
+        empty = Packed.empty(self.n_samples_fit_)
+        return SortedSamples(columns + [empty] * (n_columns - len(columns)))
 
     def _learn(self, columns: list[Column], learned: dict[str, Any]) -> dict[str, Any]:
         """Return all fitted attributes."""
         columns = [column.checked() for column in columns]
-        horizon = learn_horizon(self.horizon, columns)
+        horizon = fit_horizon(self, columns)
         samples = self._sort(columns, horizon)
         diagrams = [(column.bars, column.offsets) for column in samples.columns]
-        return {**learned, "horizon_": horizon, "_sorted_diagrams": diagrams}
+        return {
+            **learned,
+            "horizon_": horizon.ends,
+            "margin_": horizon.margin,
+            "_sorted_diagrams": diagrams,
+        }
+
+    def _fitted_horizon(self) -> Horizon:
+        given = self._parameters_as_fitted().horizon
+        return fitted_horizon(given, self.horizon_, self.margin_)
 
     def _sort(self, columns: list[Column], horizon: Horizon) -> SortedSamples:
         packed = (
@@ -94,13 +120,13 @@ def as_samples(sorted_diagrams: list[tuple[Floats, Ints]]) -> SortedSamples:
     return SortedSamples([Packed(*arrays) for arrays in sorted_diagrams])
 
 
-def warn_of_infinity(distances: Floats) -> None:
-    """Warn if any row of `distances` holds inf."""
-    rows = np.flatnonzero(distances.max(axis=1, initial=0) == np.inf)
-    if len(rows):
-        warn(
-            f"{describe(int(rows[0]))} is at an infinite distance from a sample of fit,"
-            " as happens where their numbers of infinite bars differ. For finite"
-            " distances, set infinite='clip' or infinite='drop'.",
-            of=rows.tolist(),
-        )
+def _is_left_out(column: Column) -> bool:
+    """Return True for the `nodes` diagrams of graphs, under ``infinite="keep"``.
+
+    They have an infinite bar for each node, so graphs of two sizes would be infinitely
+    far apart. A user's own "lymph_nodes" differs by its finite births.
+    """
+    is_named_so = column.name.rpartition("_")[2] == "nodes"
+    if column.rules.infinite != "keep" or not is_named_so:
+        return False
+    return bool(np.isneginf(column.pack().bars[:, 0]).all())

@@ -11,7 +11,7 @@ from .._utils.dependencies import keep_series_index
 from .._utils.limits import MAX_OUTPUT_SIZE
 from .._utils.progress import progress_bar
 from .._utils.typing import Floats
-from .base import DistanceTransformer, as_samples, warn_of_infinity
+from .base import DistanceTransformer, as_samples
 from .pairs import SortedSamples, sample_distances
 
 _REMEDY = "Use BottleneckNeighbors, transform fewer samples at a time"
@@ -28,16 +28,19 @@ class BottleneckDistance(DistanceTransformer):
     ----------
     homology_dimensions : int or sequence of int, default=None
         The dimensions to take; a missing one is an empty diagram. None takes every
-        diagram seen at `fit`, and warns of any first met at `transform`.
+        diagram. One that `fit` did not see is compared with an empty one.
     combine : {"max", "sum"}, default="max"
         How the distances of a sample's diagrams are joined.
     infinite : {"keep", "clip", "drop", "raise"}, default="keep"
         What to do with infinite bars. "keep" matches them with each other, so samples
-        with unequal numbers of them are infinitely far apart, with a warning. "clip"
-        moves infinite ends to the horizon.
+        with unequal numbers of them are infinitely far apart, and the `nodes` diagrams
+        of graphs are left out. "clip" moves infinite ends to the horizon.
     horizon : float or (float, float), default=None
         The upper end, or both ends, for "clip". An end not given is the extreme finite
         value among the selected diagrams' bars of positive length at `fit`.
+    margin : float, default=None
+        How far past a learned end of the horizon "clip" goes. None takes a tenth of
+        the horizon's width, or 1 where that is 0.
     reversed_bars : {"raise", "flip"}, default="raise"
         What to do where death < birth. "flip" swaps them, for superlevel diagrams.
     n_jobs : int, default=None
@@ -53,6 +56,8 @@ class BottleneckDistance(DistanceTransformer):
         The diagrams that are compared, such as "H1". An unlabelled diagram is "".
     horizon_ : tuple of (float, float)
         The lower and upper horizon.
+    margin_ : float
+        The margin, which is 0 if both ends of the horizon were given.
     n_samples_fit_ : int
         The number of samples at `fit`.
     n_features_in_ : int
@@ -81,6 +86,7 @@ class BottleneckDistance(DistanceTransformer):
         combine: str = "max",
         infinite: str = "keep",
         horizon: float | tuple[float, float] | None = None,
+        margin: float | None = None,
         reversed_bars: str = "raise",
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -90,6 +96,7 @@ class BottleneckDistance(DistanceTransformer):
         self.combine = combine
         self.infinite = infinite
         self.horizon = horizon
+        self.margin = margin
         self.reversed_bars = reversed_bars
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -124,8 +131,8 @@ class BottleneckDistance(DistanceTransformer):
         check_is_fitted(self)
         columns = self._read_as_at_fit(X)
         self._check_size(len(columns[0].diagrams), self.n_samples_fit_, _REMEDY)
-        queries = self._sort(columns, self.horizon_)
-        fitted = as_samples(self._sorted_diagrams)
+        queries = self._sort(columns, self._fitted_horizon())
+        fitted = self._fitted_samples(len(columns))
         return self._measure(queries, fitted, self._parameters_as_fitted().combine)
 
     def _measure(
@@ -152,7 +159,6 @@ class BottleneckDistance(DistanceTransformer):
                 if is_symmetric and down != across:
                     out[across, down] = block.T
                     advance(block.size)
-        warn_of_infinity(out)
         return out
 
 

@@ -9,12 +9,14 @@ from sklearn import get_config
 from sklearn.utils.validation import check_is_fitted
 
 from .._diagrams.checks import Column
+from .._utils.input_warnings import warn
 from .._utils.limits import MAX_OUTPUT_SIZE
+from .._utils.numbering import describe
 from .._utils.parallel import split_by_cost
 from .._utils.parameters import check_integer
 from .._utils.progress import progress_bar
 from .._utils.typing import Floats, Ints
-from .base import DistanceTransformer, as_samples, warn_of_infinity
+from .base import DistanceTransformer, as_samples
 from .nearest import find_nearest
 from .pairs import SortedSamples
 
@@ -45,6 +47,9 @@ class BottleneckNeighbors(DistanceTransformer):
         What to do with infinite bars.
     horizon : float or (float, float), default=None
         The upper end, or both ends, for "clip".
+    margin : float, default=None
+        How far past a learned end of the horizon "clip" goes. None takes a tenth of
+        the horizon's width, or 1 where that is 0.
     reversed_bars : {"raise", "flip"}, default="raise"
         What to do where death < birth.
     n_jobs : int, default=None
@@ -60,6 +65,8 @@ class BottleneckNeighbors(DistanceTransformer):
         The diagrams that are compared, such as "H1". An unlabelled diagram is "".
     horizon_ : tuple of (float, float)
         The lower and upper horizon.
+    margin_ : float
+        The margin, which is 0 if both ends of the horizon were given.
     n_samples_fit_ : int
         The number of samples at `fit`.
     n_features_in_ : int
@@ -83,6 +90,7 @@ class BottleneckNeighbors(DistanceTransformer):
         combine: str = "max",
         infinite: str = "keep",
         horizon: float | tuple[float, float] | None = None,
+        margin: float | None = None,
         reversed_bars: str = "raise",
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -93,6 +101,7 @@ class BottleneckNeighbors(DistanceTransformer):
         self.combine = combine
         self.infinite = infinite
         self.horizon = horizon
+        self.margin = margin
         self.reversed_bars = reversed_bars
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -135,7 +144,16 @@ class BottleneckNeighbors(DistanceTransformer):
             distances, indices = (
                 a[is_other].reshape(-1, k) for a in (distances, indices)
             )
-        return (distances, indices) if return_distance else indices
+        if return_distance:
+            return distances, indices
+        if rows := np.flatnonzero(distances[:, -1] == np.inf).tolist():
+            warn(
+                f"{describe(rows[0])} has neighbours at an infinite distance, which are"
+                " no nearer than any others, as their numbers of infinite bars differ."
+                " For finite distances, set infinite='clip' or infinite='drop'.",
+                of=rows,
+            )
+        return indices
 
     def fit_transform(self, X: Any, y: Any = None) -> csr_matrix | csr_array:
         """Do `fit` and `transform`, reading `X` once."""
@@ -189,10 +207,10 @@ class BottleneckNeighbors(DistanceTransformer):
         self, columns: list[Column] | None, n_neighbors: int, *, with_self: bool
     ) -> tuple[Floats, Ints]:
         """Search for the diagrams in `columns`, or for the samples of `fit`."""
-        fitted = as_samples(self._sorted_diagrams)
+        fitted = self._fitted_samples(len(columns or ()))
         n_queries = len(columns[0].diagrams if columns else fitted)
         k = self._count_wanted(n_neighbors, n_queries, len(fitted), with_self=with_self)
-        queries = self._sort(columns, self.horizon_) if columns else fitted
+        queries = self._sort(columns, self._fitted_horizon()) if columns else fitted
         return self._search(queries, fitted, k, self._parameters_as_fitted().combine)
 
     def _search(
@@ -209,7 +227,6 @@ class BottleneckNeighbors(DistanceTransformer):
             for rows, found in zip(runs, self._run(find_nearest, tasks), strict=True):
                 distances[rows], indices[rows] = found
                 advance(rows.stop - rows.start)
-        warn_of_infinity(distances)
         return distances, indices
 
 

@@ -14,8 +14,8 @@ from sklearn.frozen import FrozenEstimator
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._old_pickles import OpensOldPickles
 from .._utils.dependencies import keep_series_index
-from .._utils.estimator import with_defaults
 from .._utils.input_warnings import warn, warnings_once
 from .._utils.numbering import Part, numbered_as
 from .._utils.parallel import count_workers, pickles_tasks, stream_tasks
@@ -31,7 +31,7 @@ from .subset import FEW_SAMPLES, Subset, fit_on_rows, fit_on_subset
 
 
 @keep_series_index
-class PersistenceFeatures(TransformerMixin, BaseEstimator):
+class PersistenceFeatures(TransformerMixin, OpensOldPickles):
     """Turn samples into features a batch at a time, never holding all their diagrams.
 
     It stands for ``make_pipeline(front_end, vectorizer)``, and gives the same rows and
@@ -199,9 +199,6 @@ class PersistenceFeatures(TransformerMixin, BaseEstimator):
     def feature_names_in_(self) -> NDArray[np.object_]:
         """The names of the columns that the front end saw at `fit`, if it has them."""
         return self.front_end_.feature_names_in_
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(with_defaults(self, state))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

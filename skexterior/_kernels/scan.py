@@ -82,19 +82,27 @@ def _in_order(bits: int) -> int:
     return bits ^ (bits >> 63 & (2**63 - 1))
 
 
-def clip_infinite(bars: Floats, low: float, high: float) -> Floats:
-    """Return a copy with infinite ends at the horizon, but not past the other end."""
+def clip_infinite(
+    bars: Floats, low: float, high: float, below: float = 0.0, above: float = 0.0
+) -> Floats:
+    """Return a copy whose infinite ends lie `below` or `above` the horizon.
+
+    Where a bar's other end is beyond the horizon, they count from there.
+    """
     clipped = np.empty(bars.shape)
-    _clip_infinite(as_records(bars), float(low), float(high), clipped.reshape(-1))
+    horizon = map(float, (low, high, below, above))
+    _clip_infinite(as_records(bars), *horizon, clipped.reshape(-1))
     return clipped
 
 
 @kernel_with(lambda bars, *_: len(bars))
-def _clip_infinite(bars: Records, low: float, high: float, ends: Floats) -> None:
+def _clip_infinite(
+    bars: Records, low: float, high: float, below: float, above: float, ends: Floats
+) -> None:
     for i in range(len(bars)):
         birth, death = bars[i]["birth"], bars[i]["death"]
-        birth = birth if birth > -np.inf else min(low, death)
-        death = death if death < np.inf else max(high, birth)
+        birth = birth if birth > -np.inf else min(low, death) - below
+        death = death if death < np.inf else max(high, birth) + above
         ends[2 * i], ends[2 * i + 1] = birth, death
 
 

@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any, TypeVar
 
 import pandas as pd
+from pandas.api.typing import DataFrameGroupBy
 
 _Class = TypeVar("_Class", bound=type)
 
@@ -23,9 +24,10 @@ def import_optional(module: str, extra: str, purpose: str) -> ModuleType:
 
 
 def keep_series_index(transformer: _Class) -> _Class:
-    """Give pandas output the index of a Series, which scikit-learn 1.6 drops.
+    """Give pandas output the index of a Series, or the keys of a groupby.
 
-    It decorates the class because scikit-learn wraps the methods as the class is made.
+    scikit-learn 1.6 drops both. It decorates the class, because scikit-learn
+    wraps the methods as the class is made.
     """
 
     def with_index(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -34,6 +36,8 @@ def keep_series_index(transformer: _Class) -> _Class:
             output = method(self, X, *args, **kwargs)
             if isinstance(X, pd.Series) and isinstance(output, pd.DataFrame):
                 output.index = X.index
+            elif isinstance(X, DataFrameGroupBy) and isinstance(output, pd.DataFrame):
+                output.index = pd.Index([key for key, _ in X])
             return output
 
         return wrapper

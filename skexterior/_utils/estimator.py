@@ -1,18 +1,15 @@
-"""What keeps a fitted estimator the same, until a later `fit` succeeds."""
+"""Keep a fitted estimator unchanged until a later `fit` succeeds."""
 
-import inspect
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
-from sklearn.base import BaseEstimator
-
+from .._old_pickles import OpensOldPickles, defaults_of
 from .kinds import is_sequence
 
 
-class FittedParameters(BaseEstimator):
+class FittedParameters(OpensOldPickles):
     """Remembers the parameters of the last `fit`, which alone decide a row."""
 
     # These decide only how the work is done, or whether it is refused.
@@ -32,7 +29,7 @@ class FittedParameters(BaseEstimator):
     def _parameters(self, fitted: Mapping[str, Any]) -> SimpleNamespace:
         """Return all parameters, of which those in `fitted` replace the current."""
         kind: Any = type(self)
-        names = (name for name in _defaults(kind) if hasattr(self, name))
+        names = (name for name in defaults_of(kind) if hasattr(self, name))
         return SimpleNamespace(**{**{n: getattr(self, n) for n in names}, **fitted})
 
     def _parameters_as_fitted(self) -> SimpleNamespace:
@@ -54,25 +51,6 @@ class FittedParameters(BaseEstimator):
             if name not in self._live_parameters
         }
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Open an older pickle, which lacks later parameters and those of its fit."""
-        super().__setstate__(with_defaults(self, state))
-        is_current = "_learned" in state and len(state) == len(vars(self))
-        learned = [name for name in state if name.endswith("_")]
-        if not is_current and (learned or "_fitted_parameters" in state):
-            self._learned = state.get("_learned", learned)
-            fitted = state.get("_fitted_parameters", {})
-            self._fitted_parameters = {
-                name: _detached(fitted.get(name, value))
-                for name, value in self._copy_parameters().items()
-            }
-
-
-def with_defaults(estimator: Any, state: dict[str, Any]) -> dict[str, Any]:
-    """Return a pickle's state, with the defaults of the parameters that it lacks."""
-    kind: Any = type(estimator)
-    return _defaults(kind) | state
-
 
 def _detached(value: Any) -> Any:
     """Copy what can be edited in place, but not callables or the labels inside it."""
@@ -81,14 +59,3 @@ def _detached(value: Any) -> Any:
     if is_sequence(value) and not isinstance(value, range):
         return (tuple if isinstance(value, tuple) else list)(map(_detached, value))
     return value
-
-
-@lru_cache
-def _defaults(kind: type) -> dict[str, Any]:
-    """Return the defaults of a class, and of its bases, which a subclass may hide."""
-    return {
-        name: parameter.default
-        for base in reversed(kind.__mro__)
-        for name, parameter in inspect.signature(base.__init__).parameters.items()  # type: ignore[misc]
-        if parameter.default is not parameter.empty
-    }

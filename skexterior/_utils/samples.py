@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.typing import DataFrameGroupBy
 from scipy.sparse import issparse
 
 from .floats import loaded
@@ -42,6 +43,8 @@ def list_samples(X: Any, noun: str) -> list[Any]:
                 f"{noun}. Select the column, or pass a single {noun} in a list."
             )
         X = X[labels[0]]
+    if isinstance(X, DataFrameGroupBy):
+        return _list_groups(X)
     if hasattr(X, "to_pylist"):
         return _list_arrow(X)
     if hasattr(X, "to_list"):
@@ -62,6 +65,16 @@ def list_samples(X: Any, noun: str) -> list[Any]:
             f"Pass a single {noun} in a list: [{noun.split()[-1]}]."
         )
     return list(X if isinstance(X, _HOLD_THEIR_SAMPLES) else as_yielded(X))
+
+
+def _list_groups(groups: Any) -> list[Any]:
+    """List the frames of a pandas groupby, in its order."""
+    if groups.ngroup().isna().any():
+        raise ValueError(
+            "Some rows of the table belong to no group, as their key is missing. Give"
+            " them a key, or drop them."
+        )
+    return [frame for _, frame in groups]
 
 
 def _list_arrow(column: Any) -> list[Any]:

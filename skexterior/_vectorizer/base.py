@@ -168,23 +168,22 @@ class Vectorizer(DiagramTransformer, ABC):
     ) -> tuple[NDArray[np.floating], dict[str, Any]]:
         """Return the features, and all fitted attributes."""
         learned = learned | self._learn(columns, learned["_layers"])
-        return self._plan(self.dtype, learned).vectorize(columns), learned
+        return self._plan(self, learned).vectorize(columns), learned
 
     def _limit(self) -> SizeLimit:
         return SizeLimit(self.max_output_size, self._blocks_parameter)
 
-    def _plan(self, dtype: DTypeLike, learned: Mapping[str, Any]) -> VectorizerPlan:
-        fitted = SimpleNamespace(**learned)
+    def _plan(self, parameters: Any, learned: Mapping[str, Any]) -> VectorizerPlan:
+        fitted = SimpleNamespace(**{**learned, "horizon": parameters.horizon})
+        dtype = _check_dtype(parameters.dtype)
         layouts = [self._layout(fitted, n) for n in range(len(fitted.diagram_names_))]
-        return VectorizerPlan(
-            layouts, self._kernel, _check_dtype(dtype), self.n_jobs, self._limit()
-        )
+        return VectorizerPlan(layouts, self._kernel, dtype, self.n_jobs, self._limit())
 
 
 def plan_of(vectorizer: Vectorizer) -> VectorizerPlan:
     """Return a vectorizer's plan, which follows the parameters of its last `fit`."""
     check_is_fitted(vectorizer)
-    return vectorizer._plan(vectorizer._parameters_as_fitted().dtype, vars(vectorizer))
+    return vectorizer._plan(vectorizer._parameters_as_fitted(), vars(vectorizer))
 
 
 def _held(column: Column) -> Column:

@@ -1,6 +1,5 @@
 """The table of `explain`: the interval at each rank of each feature."""
 
-
 import numpy as np
 import pandas as pd
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._diagrams.checks import Column
-from .._diagrams.horizon import learn_horizon
+from .._diagrams.checks import Column, Horizon
+from .._diagrams.horizon import fit_horizon, fitted_horizon
 from .._diagrams.packed import Packed
 from .._topk.batch import batch_top_k
 from .._topk.windows import tiles, weighted_cuts
@@ -38,16 +38,20 @@ class TopKExteriorVectorizer(Vectorizer):
         The layers to take. Layer 1 is the diagram itself.
     homology_dimensions : int or sequence of int, default=None
         The dimensions to take; a missing one is an empty diagram. None takes every
-        diagram seen at `fit`, and warns of any first met at `transform`.
+        diagram seen at `fit`, and refuses any first met at `transform`.
     windows : int or sequence of float, default=None
         Adds the Top-K of the bars clipped to each window of the filtration. Either a
         number of windows, whose cuts are learned for each diagram, or ascending cuts.
     infinite : {"clip", "drop", "raise"}, default="clip"
-        What to do with infinite bars. "clip" moves infinite ends, and only those, to
-        the horizon; a bar born beyond it gets length 0.
+        What to do with infinite bars. "clip" moves an infinite death to
+        ``max(high, birth) + margin``, and an infinite birth to
+        ``min(low, death) - margin``, where (low, high) is the horizon.
     horizon : float or (float, float), default=None
         The upper end, or both ends, for "clip". An end not given is the extreme finite
         value among the selected diagrams' bars of positive length at `fit`.
+    margin : float, default=None
+        How far past a learned end of the horizon "clip" goes. None takes a tenth of
+        ``high - low``, or 1 where that is 0. An end that is given gets no margin.
     reversed_bars : {"raise", "flip"}, default="raise"
         What to do where death < birth. "flip" swaps them, for superlevel diagrams.
     dtype : {np.float64, np.float32}, default=np.float64
@@ -64,6 +68,8 @@ class TopKExteriorVectorizer(Vectorizer):
         The diagrams in column order, such as "H1". An unlabelled diagram is "".
     horizon_ : tuple of (float, float)
         The lower and upper horizon.
+    margin_ : float
+        The margin, which is 0 if both ends of the horizon were given.
     cuts_ : ndarray of shape (n_diagrams, n_windows - 1) or None
         The cuts between each diagram's windows.
     n_features_in_ : int
@@ -116,6 +122,7 @@ class TopKExteriorVectorizer(Vectorizer):
         windows: int | Sequence[float] | None = None,
         infinite: str = "clip",
         horizon: float | tuple[float, float] | None = None,
+        margin: float | None = None,
         reversed_bars: str = "raise",
         dtype: DTypeLike = np.float64,
         n_jobs: int | None = None,
@@ -127,6 +134,7 @@ class TopKExteriorVectorizer(Vectorizer):
         self.windows = windows
         self.infinite = infinite
         self.horizon = horizon
+        self.margin = margin
         self.reversed_bars = reversed_bars
         self.dtype = dtype
         self.n_jobs = n_jobs
@@ -146,9 +154,9 @@ class TopKExteriorVectorizer(Vectorizer):
         return self.windows is not None and not is_sequence(self.windows)
 
     def _learn(self, columns: list[Column], layers: tuple[int, ...]) -> dict[str, Any]:
-        return self._learn_under(learn_horizon(self.horizon, columns), columns)
+        return self._learn_under(fit_horizon(self, columns), columns)
 
-    def _learn_under(self, horizon: Any, columns: list[Column]) -> dict[str, Any]:
+    def _learn_under(self, horizon: Horizon, columns: list[Column]) -> dict[str, Any]:
         """Return the fitted attributes, given the horizon."""
         cuts = None
         if is_sequence(self.windows):
@@ -156,24 +164,28 @@ class TopKExteriorVectorizer(Vectorizer):
         elif n_windows := self._count_windows():
             all_bars = (column.pack(horizon).bars for column in columns)
             cuts = np.array([weighted_cuts(bars, n_windows) for bars in all_bars])
-        return {"_k": int(self.k), "horizon_": horizon, "cuts_": cuts}
+        return {
+            "_k": int(self.k),
+            "horizon_": horizon.ends,
+            "margin_": horizon.margin,
+            "cuts_": cuts,
+        }
 
     def _learn_and_vectorize(
         self, columns: list[Column], learned: dict[str, Any]
     ) -> tuple[NDArray[np.floating], dict[str, Any]]:
         if self._learns_from_all_bars():
             return super()._learn_and_vectorize(columns, learned)
-        learned = learned | self._learn_under(None, columns)
-        plan = self._plan(self.dtype, learned)
-        features, horizon = plan.vectorize_learning_horizon(columns, self.horizon)
-        return features, learned | {"horizon_": horizon}
+        plan = self._plan(self, learned | self._learn_under(Horizon(0, 0), columns))
+        features, horizon = plan.vectorize_learning_horizon(columns, self)
+        return features, learned | self._learn_under(horizon, columns)
 
     @staticmethod
     def _layout(fitted: SimpleNamespace, number: int) -> Layout:
         windows = tiles(None if fitted.cuts_ is None else fitted.cuts_[number])
         return Layout(
             diagram=fitted.diagram_names_[number],
-            horizon=fitted.horizon_,
+            horizon=fitted_horizon(fitted.horizon, fitted.horizon_, fitted.margin_),
             block_names=["", *(f"w{w}" for w in range(1, len(windows)))],
             windows=windows,
             layers=fitted._layers,

@@ -97,16 +97,16 @@ class VectorizerPlan:
         return out
 
     def vectorize_learning_horizon(
-        self, columns: list[Column], given: Any
+        self, columns: list[Column], estimator: Any
     ) -> tuple[_Block, Horizon]:
-        """Return the features, and the `given` horizon as the same pass completes it.
+        """Return the features, and the horizon that the same pass learns.
 
         The layouts' horizons are ignored. Chunks with infinite bars are read twice.
         """
         out, chunks = self._cut(columns)
         with warnings_once():
             surveys = self._fill(chunks, [None] * len(chunks))
-            horizon = complete_horizon(given, surveys)
+            horizon = complete_horizon(estimator, surveys)
             waiting = list(compress(chunks, (each.n_infinite for each in surveys)))
             self._fill(waiting, [horizon] * len(waiting))
         return out, horizon

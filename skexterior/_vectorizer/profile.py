@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._diagrams.checks import Column, Horizon
-from .._diagrams.horizon import learn_horizon, parts_of
+from .._diagrams.horizon import fit_horizon, fitted_horizon
 from .._diagrams.packed import Packed
 from .._topk.counts import count_up_to
 from .._topk.profile import batch_profile, doubling_bins
@@ -54,13 +54,17 @@ class TopKProfileVectorizer(Vectorizer):
           the cut. Only layer 1 has these two.
     homology_dimensions : int or sequence of int, default=None
         The dimensions to take; a missing one is an empty diagram. None takes every
-        diagram seen at `fit`, and warns of any first met at `transform`.
+        diagram seen at `fit`, and refuses any first met at `transform`.
     infinite : {"clip", "drop", "raise"}, default="clip"
-        What to do with infinite bars. "clip" moves infinite ends, and only those, to
-        the horizon; a bar born beyond it gets length 0.
+        What to do with infinite bars. "clip" moves an infinite death to
+        ``max(high, birth) + margin``, and an infinite birth to
+        ``min(low, death) - margin``, where (low, high) is the horizon.
     horizon : float or (float, float), default=None
         The upper end, or both ends, for "clip". An end not given is learned for each
         diagram: the extreme finite value among its bars of positive length.
+    margin : float, default=None
+        How far past a learned end of the horizon "clip" goes. None takes a tenth of
+        ``high - low``, or 1 where that is 0. An end that is given gets no margin.
     reversed_bars : {"raise", "flip"}, default="raise"
         What to do where death < birth. "flip" swaps them, for superlevel diagrams.
     dtype : {np.float64, np.float32}, default=np.float64
@@ -81,6 +85,8 @@ class TopKProfileVectorizer(Vectorizer):
         The cuts of each diagram.
     horizon_ : ndarray of shape (n_diagrams, 2)
         The lower and upper horizon of each diagram.
+    margin_ : ndarray of shape (n_diagrams,)
+        The margin of each diagram, which is 0 if both ends of the horizon were given.
     n_features_in_ : int
         The number of columns of `X`. Only defined if it was a DataFrame.
     feature_names_in_ : ndarray of str
@@ -130,6 +136,7 @@ class TopKProfileVectorizer(Vectorizer):
         homology_dimensions: int | Sequence[int] | None = None,
         infinite: str = "clip",
         horizon: float | tuple[float, float] | None = None,
+        margin: float | None = None,
         reversed_bars: str = "raise",
         dtype: DTypeLike = np.float64,
         n_jobs: int | None = None,
@@ -142,6 +149,7 @@ class TopKProfileVectorizer(Vectorizer):
         self.homology_dimensions = homology_dimensions
         self.infinite = infinite
         self.horizon = horizon
+        self.margin = margin
         self.reversed_bars = reversed_bars
         self.dtype = dtype
         self.n_jobs = n_jobs
@@ -189,7 +197,7 @@ class TopKProfileVectorizer(Vectorizer):
         return check_integer("cuts", self.cuts, 0, MAX_CUTS)
 
     def _learn(self, columns: list[Column], layers: tuple[int, ...]) -> dict[str, Any]:
-        horizons = [learn_horizon(self.horizon, [column]) for column in columns]
+        horizons = [fit_horizon(self, [column]) for column in columns]
         pairs = list(zip(columns, horizons, strict=True))
         k = np.array([self._learn_k(*pair, layers) for pair in pairs])
         if max(layers) > 1:
@@ -198,7 +206,8 @@ class TopKProfileVectorizer(Vectorizer):
             "cuts_": np.array([self._learn_cuts(*pair) for pair in pairs]),
             "k_": k,
             "_blocks": self._sides(),
-            "horizon_": np.array(horizons),
+            "horizon_": np.array([horizon.ends for horizon in horizons]),
+            "margin_": np.array([horizon.margin for horizon in horizons]),
         }
 
     def _learn_cuts(self, column: Column, horizon: Horizon) -> Floats:
@@ -216,7 +225,7 @@ class TopKProfileVectorizer(Vectorizer):
             return [int(self.k)] * len(layers)
         counts = [
             [count_up_to(p.bars, p.offsets, layer, _MAX_LEARNED_K) for layer in layers]
-            for p in (part.pack(horizon) for part in parts_of(column))
+            for p in (part.pack(horizon) for part in column.parts())
         ]
         ascending = np.sort(np.hstack(counts))
         nine_tenths = -(-9 * ascending.shape[1] // 10)
@@ -228,7 +237,9 @@ class TopKProfileVectorizer(Vectorizer):
         names = [f"{side}{c + 1}" for side in sides for c in range(len(cuts))]
         return Layout(
             diagram=fitted.diagram_names_[number],
-            horizon=tuple(fitted.horizon_[number]),
+            horizon=fitted_horizon(
+                fitted.horizon, fitted.horizon_[number], fitted.margin_[number]
+            ),
             block_names=["", *names],
             windows=half_lines(cuts, sides),
             layers=fitted._layers,

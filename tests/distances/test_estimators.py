@@ -1,6 +1,5 @@
 import pickle
 import tracemalloc
-import warnings
 
 import joblib
 import numpy as np
@@ -17,6 +16,7 @@ from sklearn.pipeline import make_pipeline
 from skexterior import (
     BottleneckDistance,
     BottleneckNeighbors,
+    GraphPersistence,
     InputWarning,
     TopKExteriorVectorizer,
     bottleneck_distance,
@@ -159,9 +159,7 @@ def test_the_graph_feeds_scikit_learn(rng):
 
 def test_infinite_bars():
     X = [[[0, INF], [0, 4]], [[1, INF]], [[0, 3]]]
-    with pytest.warns(InputWarning, match="Sample 0 .* infinite='clip'") as caught:
-        assert BottleneckDistance().fit_transform(X)[0].tolist() == [0, 2, INF]
-    assert [warning.message.samples for warning in caught] == [[0, 1, 2]]
+    assert BottleneckDistance().fit_transform(X)[0].tolist() == [0, 2, INF]
     assert BottleneckDistance(infinite="drop").fit_transform(X)[1].tolist() == [
         2,
         0,
@@ -170,10 +168,42 @@ def test_infinite_bars():
     clipping = BottleneckDistance(infinite="clip").fit(X)
     assert clipping.horizon_ == (0, 4)
     assert clipping.transform([[[0, INF], [50, 51]]]).tolist() == [[2, 1, 1]]
-    with warnings.catch_warnings(action="error"):  # the infinite ones are not returned
-        BottleneckNeighbors(1).fit(X).kneighbors(X[:2])
-    with pytest.warns(InputWarning, match="Sample 2 is at an infinite distance"):
-        BottleneckNeighbors(1).fit_transform(X)
+
+
+def test_only_an_infinite_distance_that_is_hidden_gets_a_warning():
+    X = [[[0, INF], [0, 4]], [[1, INF]], [[0, 3]]]
+    search = BottleneckNeighbors(1).fit(X)
+    assert search.kneighbors()[0].tolist() == [[2], [2], [INF]]
+    search.kneighbors(X[:2], return_distance=False)
+    with pytest.warns(InputWarning, match="Sample 2 has .* infinite='clip'") as caught:
+        search.kneighbors(return_distance=False)
+    assert [warning.message.samples for warning in caught] == [[2]]
+
+
+@pytest.mark.parametrize(("combine", "expected"), [("max", 2.5), ("sum", 3)])
+def test_a_diagram_that_fit_did_not_see_counts_against_an_empty_one(combine, expected):
+    X, new = [{0: [[0, 1]]}], [{0: [[0, 1.5]], 1: [[0, 5]]}]
+    assert BottleneckDistance(combine=combine).fit(X).transform(new) == expected
+    search = BottleneckNeighbors(1, combine=combine).fit(X)
+    assert search.kneighbors(new)[0] == expected
+    assert BottleneckDistance(homology_dimensions=0).fit(X).transform(new) == 0.5
+    assert BottleneckDistance().fit([[]]).transform(new) == 2.5
+
+
+@each_kind
+def test_the_nodes_of_graphs_are_left_out_if_infinite_bars_are_kept(kind):
+    molecules = ["C", "CCO", "CC(N)O", "c1ccccc1", "C1CC1O", "CCCCC"]
+    frame = GraphPersistence("degree", nodes=True).fit_transform(molecules)
+    others = frame.drop(columns="degree_nodes")
+    expected = dense(kind().fit_transform(others))
+    fitted = kind().fit(frame)
+    assert fitted.diagram_names_ == list(others)
+    assert_array_equal(dense(fitted.transform(frame)), expected)
+    assert_array_equal(dense(kind().fit(others).transform(frame)), expected)
+    assert kind(infinite="clip").fit(frame).diagram_names_ == list(frame)
+    assert kind().fit(frame[["degree_nodes"]]).diagram_names_ == ["degree_nodes"]
+    own = [{"lymph_nodes": [[0, 1]], "vessels": [[0, 2]]}]
+    assert kind().fit(own).diagram_names_ == ["lymph_nodes", "vessels"]
 
 
 @each_kind

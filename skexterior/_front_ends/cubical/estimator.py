@@ -155,11 +155,6 @@ class CubicalPersistence(FrontEnd):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "n_axes_" in state:  # the fit of an earlier release lacks these two
-            state = {"channel_names_": None, "scales_": [], **state}
-        super().__setstate__(state)
-
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.two_d_array = True

@@ -142,11 +142,3 @@ class GraphPersistence(FrontEnd):
         tags = super().__sklearn_tags__()
         tags.input_tags.string = True
         return tags
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        if "labels_" in state:
-            self.__dict__.setdefault("atom_types_", [])  # format 1 has none
-            fitted = self._fitted_parameters
-            if isinstance(fitted.get("label_key"), list):  # format 2 made it of a tuple
-                fitted["label_key"] = tuple(fitted["label_key"])
