@@ -79,9 +79,9 @@ def sorted_bars(bars):
 
 TIED = st.integers(-3, 4).map(float)
 SPREAD = st.floats(-1e6, 1e6)
-EXTREME = st.floats(-1e307, 1e307) | st.sampled_from(
-    [0.0, -0.0, 5e-324, np.inf, -np.inf]
-)
+# Near the largest float32, a value stands for infinity.
+HUGE = st.floats(-1e307, 1e307).filter(lambda x: not 3.4e38 <= abs(x) <= 3.41e38)
+EXTREME = HUGE | st.sampled_from([0.0, -0.0, 5e-324, np.inf, -np.inf])
 
 
 def diagrams(ends=(TIED, SPREAD), max_size=10):

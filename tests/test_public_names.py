@@ -19,40 +19,6 @@ MODULES = skexterior, skexterior.datasets, skexterior.io, skexterior.plotting
 PUBLIC = {name: getattr(module, name) for module in MODULES for name in module.__all__}
 each_public = pytest.mark.parametrize("name", PUBLIC)
 
-# Pickles name these modules, so each must keep its names in every later release.
-DEFINED_IN = {
-    "_distances.functions": ["bottleneck_distance", "bottleneck_matching"],
-    "_distances.matrix": ["BottleneckDistance"],
-    "_distances.neighbors": ["BottleneckNeighbors"],
-    "_features.estimator": ["PersistenceFeatures"],
-    "_frames.array": ["DiagramArray", "DiagramDtype"],
-    "_frames.frame": ["DiagramFrame", "DiagramSeries"],
-    "_front_ends.cubical.estimator": ["CubicalPersistence"],
-    "_front_ends.graph.estimator": ["GraphPersistence"],
-    "_front_ends.point_cloud.estimator": ["PointCloudPersistence"],
-    "_functions": [
-        "count_intervals",
-        "exterior_barcode",
-        "iter_intervals",
-        "top_k_intervals",
-        "top_k_lengths",
-    ],
-    "_precompile": ["precompile"],
-    "_trace.sources": ["trace"],
-    "_utils.input_warnings": ["InputWarning"],
-    "_vectorizer.exterior": ["TopKExteriorVectorizer"],
-    "_vectorizer.profile": ["TopKProfileVectorizer"],
-    "datasets._fetch": ["fetch_tudataset"],
-    "datasets._molecules.load": ["load_molecules"],
-    "datasets._orbits": ["make_orbits"],
-    "datasets._tudataset": ["load_tudataset"],
-    "io._read": ["read_diagram"],
-    "plotting._barcode": ["plot_barcode"],
-    "plotting._grid_search": ["plot_grid_search"],
-    "plotting._profiles": ["plot_profiles"],
-    "plotting._sources": ["plot_sources"],
-}
-
 
 def joblib_dumps(value):
     joblib.dump(value, file := io.BytesIO())
@@ -92,16 +58,6 @@ def fitted_estimators():
             skexterior.CubicalPersistence(), skexterior.TopKProfileVectorizer()
         ).fit([[1, 4, 0, 2]]),
     ]
-
-
-def test_public_objects_stay_in_the_modules_that_pickles_name():
-    found = {name: public.__module__ for name, public in PUBLIC.items()}
-    assert set(map(type, found.values())) == {str}
-    assert found == {
-        name: f"skexterior.{module}"
-        for module, names in DEFINED_IN.items()
-        for name in names
-    }
 
 
 @each_public

@@ -44,8 +44,8 @@ def test_frame_columns_are_matched_by_name(rng):
 def test_fit_on_empty_samples_fixes_no_form():
     vectorizer = TopKExteriorVectorizer(1, 1).fit([[], []])
     assert vectorizer.transform([[[0, 2]]]) == 2
-    with pytest.warns(UserWarning, match="not seen at fit"):
-        assert vectorizer.transform([[(0, (0, 2))]]) == 0
+    with pytest.raises(ValueError, match="which fit did not see"):
+        vectorizer.transform([[(0, (0, 2))]])
 
 
 @pytest.mark.parametrize(

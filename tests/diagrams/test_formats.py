@@ -63,6 +63,7 @@ FORMS = {
         pd.DataFrame(bars, columns=["birth", "death"]) for bars in ds
     ],
 }
+LISTS = {"list", "tuple", "object array", "nested lists", "list of frames"}
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -85,7 +86,9 @@ FORMS = {
 )
 def test_every_form_gives_the_same_row(rng, form, sizes):
     diagrams = [random_bars(rng, n, 1) for n in sizes]
-    row = vectorize([FORMS[form](diagrams)], homology_dimensions=range(len(sizes)))[0]
+    diagrams[0][:, 0] = 0  # as in H0
+    dimensions = None if form in LISTS and not sizes[0] else range(len(sizes))
+    row = vectorize([FORMS[form](diagrams)], homology_dimensions=dimensions)[0]
     assert_array_equal(row, expected_row(diagrams))
 
 
@@ -185,7 +188,7 @@ def test_any_dtype_and_layout_works_and_is_left_unchanged(tmp_path, n_samples):
         np.ma.array(bars),
     ):
         before = given.copy()
-        rows = vectorize([given] * n_samples, reversed_bars="flip")
+        rows = vectorize([given] * n_samples, reversed_bars="flip", margin=0)
         assert_array_equal(rows, [expected_row([np.sort(finite)])] * n_samples)
         assert_array_equal(given, before)
 
@@ -207,6 +210,7 @@ def test_any_dtype_and_layout_works_and_is_left_unchanged(tmp_path, n_samples):
         ),
         ([[1, 0, 3]], r"can only be \(dimension, birth, death\)"),
         ([[0, 1, 2], [1, 1, 3]], "could be either.*pd.DataFrame"),
+        ([[10, 14, 4], [20, 27, 7]], "the length of each bar"),
         ([[0, 1, 0], [0, np.nan, 1]], "bar 1.*NaN"),
         ([[0, 1], [2]], "differ in length"),
         ([[0, 1], []], "differ in length"),

@@ -12,7 +12,14 @@ from sklearn.base import clone
 
 from skexterior import TopKExteriorVectorizer as Vectorizer
 
-from ..reference import TIED, brute_top_k, diagrams, enumerate_top_k, random_bars
+from ..reference import (
+    TIED,
+    brute_top_k,
+    diagrams,
+    enumerate_top_k,
+    random_bars,
+    true_bottleneck,
+)
 
 INF = np.inf
 
@@ -86,14 +93,58 @@ def test_a_row_depends_on_its_own_bars_alone(rng):
 
 
 class TestInfiniteBars:
-    def test_clip_moves_only_infinite_ends_to_the_fitted_horizon(self):
-        vectorizer = Vectorizer(4, 1).fit([[[1, 4], [2, INF], [9, 9]]])
-        assert vectorizer.horizon_ == (1, 4)
-        assert vectorizer.transform(
-            [[[0, 10], [2, INF], [-INF, 2], [-INF, INF]]]
-        ).tolist() == [[10, 3, 2, 1]]
+    def test_clip_moves_only_infinite_ends_a_margin_past_the_horizon(self):
+        vectorizer = Vectorizer(4, 1).fit([[[10, 40], [20, INF], [90, 90]]])
+        assert (vectorizer.horizon_, vectorizer.margin_) == ((10, 40), 3)
+        sample = [[0, 100], [20, INF], [-INF, 20], [-INF, INF]]
+        assert vectorizer.transform([sample]).tolist() == [[100, 36, 23, 13]]
 
-    def test_a_bar_beyond_the_horizon_has_no_length(self):
+    def test_a_bar_at_or_beyond_a_learned_horizon_is_as_long_as_the_margin(self):
+        vectorizer = Vectorizer(5, 1).fit([[[0, 10]]])
+        sample = [[10, INF], [50, INF], [-INF, 0], [-INF, -7]]
+        assert vectorizer.transform([sample]).tolist() == [[1, 1, 1, 1, 0]]
+
+    def test_a_horizon_without_width_has_a_margin_of_one(self):
+        vectorizer = Vectorizer(2, 1)
+        assert vectorizer.fit_transform([[[3, INF]]]).tolist() == [[1, 0]]
+        assert vectorizer.margin_ == 1
+
+    @pytest.mark.parametrize(
+        ("settings", "expected"),
+        [
+            ({"horizon": 20}, [20, 10, 3]),
+            ({"horizon": (0, 20)}, [20, 10, 1]),
+            ({"margin": 5}, [15, 10, 6]),
+            ({"margin": 0}, [10, 10, 1]),
+        ],
+    )
+    def test_only_a_learned_end_gets_the_margin(self, settings, expected):
+        X = [[[0, 10], [0, INF], [-INF, 1]]]
+        vectorizer = Vectorizer(3, 1, **settings)
+        assert vectorizer.fit_transform(X).tolist() == [expected]
+        vectorizer.set_params(horizon=None, margin=99)  # these wait for the next fit
+        assert vectorizer.transform(X).tolist() == [expected]
+
+    def test_the_margin_keeps_the_bound(self, rng):
+        vectorizer = Vectorizer(6, (1, 2, 3)).fit([[[0.3, 0.7]]])
+        for _ in range(200):
+            a = random_bars(rng, 6)
+            a[:2, 1], a[1:3, 0] = INF, -INF
+            b = np.sort(a + rng.uniform(-0.1, 0.1, a.shape))
+            change = abs(np.subtract(*vectorizer.transform([a, b]))).max()
+            assert change <= 2 * true_bottleneck(a, b) + 1e-12
+
+    @pytest.mark.parametrize("dtype", [np.float32, np.float64])
+    @pytest.mark.parametrize("infinite", ["clip", "drop"])
+    def test_the_largest_float_is_infinity(self, dtype, infinite):
+        bars = np.array([[0, 10], [2, INF], [-INF, 4]], dtype)
+        vectorizer = Vectorizer(3, infinite=infinite)
+        expected = vectorizer.fit_transform([bars])
+        for X in [np.nan_to_num(bars)], [np.nan_to_num(bars).tolist()] * 2:
+            assert_array_equal(vectorizer.fit_transform(X)[:1], expected)
+            assert_array_equal(vectorizer.transform(X)[:1], expected)
+
+    def test_a_bar_beyond_a_given_horizon_has_no_length(self):
         assert (
             not Vectorizer(horizon=(0, 1)).fit_transform([[[2, INF], [-INF, -1]]]).any()
         )
@@ -117,7 +168,7 @@ class TestInfiniteBars:
 
     def test_superlevel_diagrams_flip(self):
         vectorizer = Vectorizer(2, 1, reversed_bars="flip")
-        assert vectorizer.fit_transform([[[5, -INF], [4, 1]]]).tolist() == [[4, 3]]
+        assert vectorizer.fit_transform([[[10, -INF], [4, 0]]]).tolist() == [[11, 4]]
 
 
 class TestDimensions:
@@ -129,11 +180,11 @@ class TestDimensions:
         ]
         assert vectorizer.transform([{2: [[0, 3]], 3: [[0, 4]]}]).tolist() == [[0, 3]]
 
-    def test_a_new_dimension_is_left_out_with_a_warning(self):
+    def test_a_new_dimension_is_refused(self):
         vectorizer = Vectorizer(1, 1).fit([{0: [[0, 1]]}])
-        with pytest.warns(UserWarning, match="H1") as caught:
-            assert vectorizer.transform([{0: [[0, 2]], 1: [[0, 5]]}]).tolist() == [[2]]
-        assert caught[0].filename == __file__
+        assert vectorizer.transform([{0: [[0, 2]], 1: []}]).tolist() == [[2]]
+        with pytest.raises(ValueError, match=r"Sample 1 .*H1.*homology_dimensions"):
+            vectorizer.transform([{}, {0: [[0, 2]], 1: [[0, 5]]}])
 
     def test_names_ending_in_a_dimension_are_selected(self):
         sample = {"a_H0": [[0, 1]], "a_H1": [[0, 2]], "b_H1": [[0, 3]]}
@@ -233,7 +284,7 @@ class TestExplain:
                 ]
                 birth, death = (
                     bars[:, 0].max(),
-                    min(bars[:, 1].min(), vectorizer.horizon_[1]),
+                    min(bars[:, 1].min(), vectorizer.horizon_[1] + vectorizer.margin_),
                 )
                 assert birth <= feature["birth"] < feature["death"] <= death
                 assert "_w" in name or (feature["birth"], feature["death"]) == (
@@ -268,6 +319,7 @@ class TestExplain:
         "windows": [0, 2.5, [], [2, 1], [np.nan], [INF], "3", True, 10**12],
         "infinite": ["keep", None],
         "horizon": [np.nan, INF, (2, 1), (1, 2, 3), "1", (None, 1)],
+        "margin": [-1, np.nan, INF, "1"],
         "reversed_bars": ["abs", True],
         "n_jobs": [0, 1.5],
         "max_output_size": [0, None],
@@ -333,12 +385,12 @@ class TestOnePass:
     @pytest.mark.parametrize("n_jobs", [1, 2])
     @pytest.mark.parametrize("layers", [1, (1, 2)])
     def test_infinite_bars_wait_for_the_horizon(self, X, layers, n_jobs):
-        vectorizer = Vectorizer(3, layers, n_jobs=n_jobs)
+        vectorizer = Vectorizer(3, layers, margin=1, n_jobs=n_jobs)
         found = vectorizer.fit_transform(X)
         assert vectorizer.horizon_ == (-3, 40)
-        clipped = [bars.clip(-3, 40) for bars in X]
+        clipped = [bars.clip(-4, 41) for bars in X]
         assert_array_equal(found, clone(vectorizer).fit(clipped).transform(clipped))
-        assert found[0, 0] == 40 - X[0][0, 0]
+        assert found[0, 0] == 41 - X[0][0, 0]
 
     def test_a_late_fault_is_named_and_leaves_no_fit(self, X):
         X[200][49_999, 0] = np.nan
@@ -346,9 +398,3 @@ class TestOnePass:
         with pytest.raises(ValueError, match="Sample 200: bar 49999,"):
             vectorizer.fit_transform(X)
         assert not hasattr(vectorizer, "horizon_")
-
-    def test_a_chunk_that_is_read_twice_warns_once(self):
-        X = [[[0, np.finfo(float).max], [1, np.inf]]]
-        with pytest.warns(UserWarning, match="largest float") as caught:
-            Vectorizer(3, 1).fit_transform(X)
-        assert len(caught) == 1
