@@ -50,7 +50,7 @@ def test_stored_frame_opens_whole(file, kind, dtype):
 assert type(stored) is {kind}
 assert list(stored.dtypes.items()) == [("H0", {dtype!r}), ("H1", {dtype!r})]
 assert [bars_of(stored["H0"]), bars_of(stored["H1"])] == [{H0}, {H1}]
-rows = sk.TopKExteriorVectorizer(1, 1).fit_transform(stored)
+rows = sk.TopKExteriorVectorizer(1, 1, margin=0).fit_transform(stored)
 assert rows.tolist() == [[5, 1], [5, 0]]
 """
     check_in_a_fresh_process(file, checks)
