@@ -2,8 +2,8 @@
 
     python examples/classify_orbits.py
 
-This is one task of experiments/accuracy.py, which needs no data. Every method gets the
-same alpha diagrams, folds and forest, and searches one setting in each training fold.
+This is one task of the experiment `accuracy`, which needs no data. Every method gets
+the same alpha diagrams, folds and forest, and searches a setting in each training fold.
 """
 
 import argparse

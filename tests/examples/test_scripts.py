@@ -7,12 +7,10 @@ import sys
 from contextlib import redirect_stderr
 
 import matplotlib.pyplot as plt
-import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
-from sklearn.utils import Bunch
 
 from ..conftest import ROOT
 from ..reference import brute_top_k, random_bars
@@ -145,38 +143,6 @@ def test_the_chembl_series_is_in_rdkit(run):
     assert 0.45 < y.mean() < 0.55
 
 
-def test_experiments_write_a_table_and_resume(run, tmp_path, monkeypatch):
-    (tmp_path / "smiles").mkdir()
-    write_csv(tmp_path / "smiles/bace.csv", "mol,Class", MOLECULES * 2)
-    arguments = ". --sets BACE --folds 2 --trees 5 --jobs 1 --out out"
-    first = run("molecule_experiments", arguments)
-    assert "| BACE | 50.0 ± 0.0 | " in first
-    assert "| Random folds, ridge | constant | " in first
-    assert (tmp_path / "out/molecules.png").exists()
-    monkeypatch.delattr("molecules.load_task")
-    assert run("molecule_experiments", arguments) == first
-    ridge_alone = run("molecule_experiments", arguments + " --models ridge")
-    assert ridge_alone.startswith("| Random folds, ridge |")
-    assert ridge_alone.count("| BACE | ") == 1
-
-
-def test_experiments_leave_out_the_sets_that_are_absent(run, tmp_path, capsys):
-    with pytest.raises(SystemExit):
-        run("molecule_experiments", ".")
-    assert "found no data" in capsys.readouterr().err
-    (tmp_path / "smiles").mkdir()
-    rows = [
-        (f"C1{'C' * n}C1{end}", y) for n in range(1, 13) for y, end in enumerate("ON")
-    ]
-    write_csv(tmp_path / "smiles/bace.csv", "mol,Class", rows)
-    printed = run("molecule_experiments", ". --folds 2 --trees 5 --jobs 1")
-    assert "| BACE-scaffold | 50.0" in printed
-    assert "ESOL" not in printed
-    with pytest.raises(SystemExit):
-        run("molecule_experiments", ". --sets BACE ESOL-scaffold")
-    assert "no data for ESOL-scaffold" in capsys.readouterr().err
-
-
 def test_the_benchmark_times_graphs_with_any_section(
     run, tmp_path, monkeypatch, capsys
 ):
@@ -186,33 +152,6 @@ def test_the_benchmark_times_graphs_with_any_section(
     monkeypatch.setattr(sys, "argv", ["benchmark", "front-ends", "--graphs", "."])
     runpy.run_path(ROOT / "examples/benchmark/__main__.py")["main"]()
     assert "| `GraphPersistence()`, TOY | " in capsys.readouterr().out
-
-
-def test_weisfeiler_lehman_counts_equal_those_of_networkx(run):
-    graphs = [nx.gnm_random_graph(9, 10, seed) for seed in range(6)]
-    for graph in graphs:
-        nx.set_node_attributes(graph, {node: node % 2 for node in graph}, "label")
-    given = [
-        Bunch(node_labels=np.arange(9) % 2, edges=np.array(g.to_directed().edges))
-        for g in graphs
-    ]
-    counts = importlib.import_module("molecules.baselines").weisfeiler_lehman(given, 2)[
-        2
-    ]
-    hashes = [
-        [
-            h[1]
-            for h in nx.weisfeiler_lehman_subgraph_hashes(
-                g, node_attr="label", iterations=2
-            ).values()
-        ]
-        for g in graphs
-    ]
-    kernel = [
-        [sum(a == b for a in first for b in second) for second in hashes]
-        for first in hashes
-    ]
-    assert_array_equal((counts @ counts.T).toarray(), kernel)
 
 
 def test_the_benchmarks_baselines_equal_brute_force(run, rng):

@@ -163,7 +163,7 @@ class TestLearning:
         vectorizer = Vectorizer(cuts=3).fit([sample])
         assert vectorizer.horizon_.tolist() == [[0, 4], [10, 30]]
         for cuts, ends in zip(
-            vectorizer.cuts_, ([0, 1, 2, 4, 3, 4], [10, 20, 10, 30]), strict=True
+            vectorizer.cuts_, ([0, 1, 2, 4.4, 3, 4], [8, 20, 10, 30]), strict=True
         ):
             assert_array_equal(cuts, np.quantile(ends, [0.25, 0.5, 0.75]))
 

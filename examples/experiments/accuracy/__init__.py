@@ -1,6 +1,6 @@
 """Compare vectorizers on the same diagrams, folds and classifiers.
 
-    python examples/experiments/accuracy.py DATA
+    python examples/experiments accuracy DATA
 
 It writes accuracy.md and accuracy.png, and resumes if stopped. docs/accuracy.md
 describes DATA and the method.

@@ -1,6 +1,6 @@
 """Compare the multiscale bank with ordinary tools for series, images and volumes.
 
-    python examples/experiments/filtrations.py DATA [SECTION ...] [--peers PYTHON]
+    python examples/experiments filtrations DATA [SECTION ...] [--peers PYTHON]
 
 The images' baselines need scikit-image. The series' need aeon and pycatch22, which may
 live in a venv of their own: --peers names its interpreter.

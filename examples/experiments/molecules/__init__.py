@@ -1,6 +1,6 @@
 """Cross-validation on graphs and molecules, beside the usual baselines.
 
-    python examples/experiments/molecules.py DATA
+    python examples/experiments molecules DATA
 
 DATA holds tu/NAME/ in TUDataset's raw format, MoleculeNet's tables in smiles/ and OGB's
 in ogb/NAME/. Without --sets, those that it lacks are left out. Each finished fold is
