@@ -61,7 +61,7 @@ def test_the_command_writes_a_table_and_a_plot_and_resumes(
     assert (tmp_path / "out/accuracy.md").read_text("utf-8") + "\n" == first
     assert plt.imread(tmp_path / "out/accuracy.png").std() > 0
 
-    (tmp_path / "out/2-folds-9-trees-bounded/OSULeaf/Atol.json").unlink()
+    next(tmp_path.glob("out/code-*/2-folds-9-trees/OSULeaf/Atol.json")).unlink()
     (tmp_path / "series/OSULeaf_TEST.tsv").unlink()  # the diagrams are saved too
     assert run("accuracy", arguments) == first
     monkeypatch.delattr("accuracy.evaluate")

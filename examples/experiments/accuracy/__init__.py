@@ -2,8 +2,8 @@
 
     python examples/experiments accuracy DATA
 
-It writes accuracy.md and accuracy.png, and resumes if stopped. docs/accuracy.md
-describes DATA and the method.
+It writes accuracy.md and accuracy.png. A stopped run resumes, unless the code has
+changed. examples/experiments/README.md describes DATA and the method.
 """
 
 import argparse
@@ -12,21 +12,22 @@ from pathlib import Path
 from statistics import median_low
 from typing import Any
 
+import gudhi
 import pandas as pd
-from common import run_missing
+from common import folder_for_code, run_missing
 from joblib import Memory
 
 from .methods import COMPARED, METHODS, PROFILE
 from .report import draw, write_report
 from .search import CLASSIFIERS, evaluate, score_one_neighbour, seconds_a_sample
-from .tasks import DEVELOPMENT, FRESH, LOADERS, ORBIT5K, Task, compute_task
+from .tasks import LOADERS, ORBIT5K, TASKS, Task, compute_task
 
 ORBIT5K_METHODS = (PROFILE, "Image", "Statistics")
 ORBIT5K_SPLITS = (5, 0.3)  # as published
 
 
 def load_task(args: argparse.Namespace, name: str) -> Task:
-    memory = Memory(args.out / "diagrams", verbose=0)
+    memory = Memory(args.saved / "diagrams", verbose=0)
     return memory.cache(compute_task, ignore=["data"])(name, args.data)
 
 
@@ -63,8 +64,9 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("data", type=Path)
-    reported = [*DEVELOPMENT, *FRESH, ORBIT5K]
-    parser.add_argument("--tasks", nargs="+", choices=LOADERS, default=reported)
+    parser.add_argument(
+        "--tasks", nargs="+", choices=LOADERS, default=[*TASKS, ORBIT5K]
+    )
     parser.add_argument("--folds", type=int, default=3)
     parser.add_argument("--trees", type=int, default=100)
     parser.add_argument("--jobs", type=int, default=-1)
@@ -73,7 +75,8 @@ def main() -> None:
     args = parser.parse_args()
     if not args.data.is_dir():
         parser.error(f"{args.data} is not a folder.")
-    saved = args.out / f"{args.folds}-folds-{args.trees}-trees-bounded"
+    args.saved = folder_for_code(args.out, Path(__file__).parent.glob("*.py"), [gudhi])
+    saved = args.saved / f"{args.folds}-folds-{args.trees}-trees"
 
     # By method first, so that two workers seldom compute the same diagrams.
     paths = {

@@ -165,6 +165,9 @@ LADDER = {
     "TopKExteriorVectorizer(k=64, layers=1, windows=4)": _untuned(
         fixed_exterior, k=64, layers=1, windows=4
     ),
+    "TopKProfileVectorizer(blocks=('below', 'above'))": _untuned(
+        fixed_profile, blocks=("below", "above")
+    ),
     "TopKProfileVectorizer()": _untuned(fixed_profile),
 }
 ABLATIONS = {

@@ -10,7 +10,7 @@ from scipy.stats import gmean
 
 from .methods import COMPARED, LADDER, LAYER_COMPARISONS, OURS, PEERS, PROFILE
 from .search import CLASSIFIERS
-from .tasks import DEVELOPMENT, FRESH, ORBIT5K
+from .tasks import ORBIT5K
 
 _FULL_NAMES = {
     "Profile": "TopKProfileVectorizer",
@@ -37,25 +37,19 @@ def _gain(differences: pd.Series) -> str:
 
 def _accuracy_section(scores: pd.DataFrame, classifier: str) -> str:
     table = _accuracies(scores, classifier)[list(COMPARED)]
-    kinds = {"development": DEVELOPMENT, "fresh": FRESH, "all": table.index}
-    groups = {kind: table[table.index.isin(names)] for kind, names in kinds.items()}
-    groups = {kind: tasks for kind, tasks in groups.items() if len(tasks)}
-    lines = list(table.iterrows())
-    lines += [(f"Mean, {name}", tasks.mean()) for name, tasks in groups.items()]
     rows = [
         [name, *(f"**{x:.1f}**" if x == row.max() else f"{x:.1f}" for x in row)]
-        for name, row in lines
+        for name, row in [*table.iterrows(), ("Mean", table.mean())]
     ]
-    text = markdown_table(["Task", *table], rows) + "\n"
-    for kind, tasks in groups.items():
-        rival = tasks[list(PEERS)].mean().idxmax()
-        lead = _gain(tasks[PROFILE] - tasks[rival])
-        n_first = (tasks[PROFILE] >= tasks.max(axis=1)).sum()
-        text += (
-            f"- {kind}: {PROFILE} minus the best peer, {rival}, is {lead};"
-            f" first on {n_first} of {len(tasks)}\n"
-        )
-    return f"## Accuracy with the {classifier}\n\n{text}"
+    rival = table[list(PEERS)].mean().idxmax()
+    lead = _gain(table[PROFILE] - table[rival])
+    n_first = (table[PROFILE] >= table.max(axis=1)).sum()
+    return (
+        f"## Accuracy with the {classifier}\n\n"
+        f"{markdown_table(['Task', *table], rows)}\n"
+        f"{PROFILE} minus the best peer, {rival}, is {lead}."
+        f" It is first on {n_first} of {len(table)} tasks.\n"
+    )
 
 
 def _cost_section(scores: pd.DataFrame, times: pd.DataFrame) -> str:

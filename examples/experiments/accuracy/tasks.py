@@ -89,8 +89,8 @@ def series(data: Path, name: str) -> Labelled:
     return CubicalPersistence().fit_transform(table[:, 1:]), table[:, 0].astype(int)
 
 
-# The profile vectorizer's defaults were chosen on data of these tasks.
-DEVELOPMENT: dict[str, Loader] = {
+# The reported tasks. The profile's defaults were chosen with all of them in view.
+TASKS: dict[str, Loader] = {
     "Orbits": partial(orbits, n_per_class=300, seed=0),
     "SHREC14-3": partial(shapes, heat_time=3),
     "SHREC14-8": partial(shapes, heat_time=8),
@@ -100,9 +100,6 @@ DEVELOPMENT: dict[str, Loader] = {
     "OSULeaf": partial(series, name="OSULeaf"),
     "SwedishLeaf": partial(series, name="SwedishLeaf"),
     "Computers": partial(series, name="Computers"),
-}
-# No setting was chosen on these.
-FRESH: dict[str, Loader] = {
     "SHREC14-5": partial(shapes, heat_time=5),
     "SHREC14-10": partial(shapes, heat_time=10),
     "digits": small_digits,
@@ -115,7 +112,7 @@ PILOT: dict[str, Loader] = {
     "pilot-MNIST": partial(mnist, part=1),
     "pilot-DHFR": partial(conformers, name="DHFR"),
 }
-LOADERS: dict[str, Loader] = {**DEVELOPMENT, **FRESH, ORBIT5K: orbit5k, **PILOT}
+LOADERS: dict[str, Loader] = {**TASKS, ORBIT5K: orbit5k, **PILOT}
 
 
 @dataclass(frozen=True)
@@ -165,7 +162,7 @@ def compute_task(name: str, data: Path) -> Task:
 
 
 def _clip(column: list[np.ndarray], fitting: np.ndarray) -> list[np.ndarray]:
-    """End infinite bars at the largest finite value, as our vectorizers would."""
+    """End infinite bars at the largest finite value, as the peers need finite bars."""
     ends = np.concatenate([column[row] for row in fitting])
     horizon = ends.max(where=np.isfinite(ends), initial=ends.min(initial=0))
     return [np.where(np.isinf(b), np.maximum(horizon, b[:, :1]), b) for b in column]

@@ -10,16 +10,18 @@ import argparse
 import sys
 from pathlib import Path
 
+from common import folder_for_code
+
 from . import images, series, volumes
 
 
 def main() -> None:
     sections = {
-        "series": lambda: series.report(args.data, args.peers, args.out, args.jobs),
-        "uea": lambda: series.report_uea(args.data, args.peers, args.out, args.jobs),
-        "images": lambda: images.report(args.data, args.out, args.jobs),
-        "volumes": lambda: volumes.report(args.data, args.out, args.jobs),
-        "dimensions": lambda: volumes.report_dimensions(args.data, args.out, args.jobs),
+        "series": lambda: series.report(args.data, args.peers, saved, args.jobs),
+        "uea": lambda: series.report_uea(args.data, args.peers, saved, args.jobs),
+        "images": lambda: images.report(args.data, saved, args.jobs),
+        "volumes": lambda: volumes.report(args.data, saved, args.jobs),
+        "dimensions": lambda: volumes.report_dimensions(args.data, saved, args.jobs),
         "speed": lambda: series.race(args.data, args.peers),
     }
     parser = argparse.ArgumentParser(
@@ -33,6 +35,7 @@ def main() -> None:
     args = parser.parse_args()
     if unknown := set(args.sections) - set(sections):
         parser.error(f"unknown sections {sorted(unknown)}")
+    saved = folder_for_code(args.out, Path(__file__).parent.glob("*.py"))
     optional = {"uea": "uea", "volumes": "volumes", "dimensions": "volumes"}
     absent = [s for s, folder in optional.items() if not (args.data / folder).is_dir()]
     for name in args.sections or [s for s in sections if s not in absent]:
