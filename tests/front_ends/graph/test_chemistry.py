@@ -77,13 +77,20 @@ def test_metals_salts_dummies_and_single_atoms_give_finite_values():
 
 
 @pytest.mark.parametrize("name", [*COMPUTED, "donor", "acid", "base"])
-def test_a_property_of_the_same_name_wins(name):
+def test_a_built_in_name_never_means_a_property(name):
+    molecule = Chem.MolFromSmiles("NCC(=O)O")
+    for atom in molecule.GetAtoms():
+        atom.SetDoubleProp(name, 7)
+        assert_array_equal(attribute(molecule, name), attribute("NCC(=O)O", name))
+
+
+def test_any_other_name_is_a_property_of_every_atom():
     molecule = Chem.MolFromSmiles("CO")
-    molecule.GetAtomWithIdx(0).SetDoubleProp(name, 7)
+    molecule.GetAtomWithIdx(0).SetDoubleProp("q", 7)
     with pytest.raises(ValueError, match="every atom"):
-        attribute(molecule, name)
-    molecule.GetAtomWithIdx(1).SetIntProp(name, 9)
-    assert attribute(molecule, name).tolist() == [7, 9]
+        attribute(molecule, "q")
+    molecule.GetAtomWithIdx(1).SetIntProp("q", 9)
+    assert attribute(molecule, "q").tolist() == [7, 9]
 
 
 def test_a_users_molecule_is_not_written_to():

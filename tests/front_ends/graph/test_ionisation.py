@@ -46,6 +46,8 @@ MARKED = {
         "[O:1]=C1[NH:1]S(=O)(=O)c2ccccc12",
         "[O:1]=C1[N-:1]S(=O)(=O)c2ccccc12.[Na+]",
         "[O-:1]C1=[N:1]S(=O)(=O)c2ccccc12.[Na+]",
+        "[O:1]=C1[N:1]=S(=O)([O-])c2ccccc12.[Na+]",
+        "[O:1]=C1[NH:1][S+2]([O-])([O-])c2ccccc12",
     ],
     "tolbutamide": ["CCCCNC(=[O:1])[NH:1]S(=O)(=O)c1ccc(C)cc1"],
     "amphetamine": [
@@ -70,6 +72,27 @@ MARKED = {
     "clonidine": ["Clc1cccc(Cl)c1[NH:2]C1=[N:2]CC[NH:2]1"],
     "neostigmine": ["CN(C)C(=O)Oc1cccc(c1)[N+:2](C)(C)C"],
     "pralidoxime": ["C[n+:2]1ccccc1C=NO"],
+    "methylnicotinamide": ["C[n+:2]1cccc(C(N)=O)c1"],
+    "an imidazolium": [
+        "CC[n:2]1cc[n+:2](C)c1",
+        "CC[n+:2]1cc[n:2](C)c1",
+        "CC[N:2]1C=C[N:2](C)[CH+]1",
+    ],
+    "an aminopyridinium": ["C[n+:2]1ccc([NH2:2])cc1", "C[N:2]1C=CC(=[NH2+:2])C=C1"],
+    "methylene blue": [
+        "C[N:2](C)c1ccc2nc3ccc(=[N+:2](C)C)cc3sc2c1",
+        "C[N:2](C)c1ccc2nc3ccc([N:2](C)C)cc3[s+]c2c1",
+    ],
+    "guanidine": ["[NH2:2]C(=[NH:2])[NH2:2]", "[NH2:2][C+]([NH2:2])[NH2:2]"],
+    "mesylic acid": ["CS(=[O:1])(=[O:1])[OH:1]", "C[S+2]([O-:1])([O-:1])[OH:1]"],
+    "a phosphonic acid": ["CP(=[O:1])([OH:1])[OH:1]", "C[P+]([O-:1])([O-:1])[OH:1]"],
+    "a thiophosphate": ["COP([O-:1])([O-:1])=S", "COP([O-:1])(=[O:1])[S-]"],
+    "acetates": [
+        "CC(=[O:1])[O-:1].[Ag+]",
+        "CC(=[O:1])[O:1][Ag]",
+        "CC(=[O:1])[O-:1]->[Ag+]",
+        "CC(=[O:1])[OH+:1][Pt-]",
+    ],
 }
 UNMARKED = {
     "paracetamol, an amide and a phenol": "CC(=O)Nc1ccc(O)cc1",
@@ -103,7 +126,12 @@ UNMARKED = {
     "an amine oxide": "C[N+](C)(C)[O-]",
     "pyridine oxide": "[O-][n+]1ccccc1",
     "an azide": "CN=[N+]=[N-]",
-    "an oxalate on a metal": "O=C1[OH+][Pt-2](N)(N)[OH+]C1=O",
+    "an amide with charges": "CC([O-])=[N+](C)C",
+    "a pyridone with charges": "C[n+]1ccc([O-])cc1",
+    "protonated methylimidazole": "Cn1cc[nH+]c1",
+    "the same with the charge moved": "C[n+]1cc[nH]c1",
+    "a sulfone with two charges": "C[S+2]([O-])([O-])C",
+    "a sulfonamide's anion with the charge on O": "CN=S(C)(=O)[O-]",
     "an amine on a metal": "CN->[Pt](<-NC)(Cl)Cl",
 }
 
@@ -143,6 +171,23 @@ def test_every_form_of_a_molecule_gives_the_same_marks(rng):
     for smiles in [*HARD[:-4], *ODD, *(texts[-1] for texts in MARKED.values())]:
         expected = sorted(marks(smiles))
         assert all(sorted(marks(form)) == expected for form in forms(smiles, rng))
+
+
+def test_real_ions_have_the_same_marks_in_each_resonance_form(data):
+    smiles = pd.read_csv(data / "smiles/HIV.csv")["smiles"]
+    salts = smiles[smiles.str.fullmatch(r"[^[]*\[n\+\][^[]*\.\[(?:Cl|Br|I)-\]")]
+    cations = salts[salts.str.contains(r"^C[Nn]") & (salts.str.len() < 60)]
+    n_moved = 0
+    for molecule in map(Chem.MolFromSmiles, cations[:15]):
+        expected = marks(molecule).tolist()
+        for form in Chem.ResonanceMolSupplier(molecule, maxStructs=4):
+            assert marks(form).tolist() == expected, Chem.MolToSmiles(form)
+            n_moved += charges(form) != charges(molecule)
+    assert n_moved > 5
+
+
+def charges(molecule):
+    return [atom.GetFormalCharge() for atom in molecule.GetAtoms()]
 
 
 def test_every_group_of_a_polymer_is_marked():

@@ -113,7 +113,7 @@ def has_hydrogen_atoms(molecule: Any) -> bool:
     _, kept = _remove_hydrogens(molecule, marks_too=False)
     unmarked = set(range(molecule.GetNumAtoms())).difference(kept)
     # A parser also leaves the mark of a double bond that proves to have no isomers.
-    matches = _first_atoms(molecule, "[#1][D2]=*")
+    matches = first_atoms(molecule, "[#1][D2]=*")
     if not unmarked or not unmarked <= set(matches):
         return bool(unmarked)
     return not any(perceive(molecule).ask("GetTotalNumHs"))  # all of them are atoms
@@ -142,7 +142,7 @@ def find_all(molecule: Any, smarts: str) -> Sequence[tuple[int, ...]]:
     )
 
 
-def _first_atoms(molecule: Any, smarts: str) -> list[int]:
+def first_atoms(molecule: Any, smarts: str) -> list[int]:
     return [match[0] for match in find_all(molecule, smarts)]
 
 
@@ -153,7 +153,7 @@ def crippen(atoms: Atoms) -> Floats:
         return np.array(_descriptors()._CalcCrippenContribs(atoms.molecule, True))
     shares = np.zeros((len(atoms.each), 2))
     for smarts, values in reversed(_crippen_types()):  # the first that fits wins
-        shares[_first_atoms(atoms.molecule, smarts)] = values
+        shares[first_atoms(atoms.molecule, smarts)] = values
     return shares
 
 

@@ -9,10 +9,9 @@ import numpy as np
 from ...._utils.input_warnings import SAMPLE, warn
 from ...._utils.smiles import InvalidMolecule
 from ...._utils.typing import Floats
-from . import chemistry
+from . import chemistry, ionisation
 from .base import Arcs, Source, arcs_of, as_array, no_attribute
 from .chemistry import Atoms, chem
-from .ionisation import ACIDS, BASES, mark_groups
 
 _MAX_DENSE_ATOMS = 300  # up to here, RDKit's matrix is quicker than a loop over bonds
 _DECIMALS = 12  # sums over atoms are rounded differently in each order of the atoms
@@ -105,11 +104,10 @@ class Molecule(Source):
             return self._perceived.ask(_PERCEIVED[name])
         if name == "hydrogens":
             return self._perceived.hydrogens
-        is_set = [] if self._is_ours else [a.HasProp(name) for a in self._stated.each]
-        if is_set and all(is_set):
-            return [_number(atom, name) for atom in self._stated.each]
-        if name in _COMPUTED and not any(is_set):
+        if name in _COMPUTED:
             return np.round(_COMPUTED[name](self), _DECIMALS)
+        if all(atom.HasProp(name) for atom in self._stated.each):
+            return [_number(atom, name) for atom in self._stated.each]
         known = ", ".join(sorted([*_STATED, *_PERCEIVED, "hydrogens", *_COMPUTED]))
         raise no_attribute(
             name, f"Use one of {known}, or a property of every atom. {_PICKLE_HINT}"
@@ -148,8 +146,8 @@ _COMPUTED: dict[str, Callable[[Molecule], Any]] = {
     "gasteiger_charge": lambda m: chemistry.gasteiger_charge(m._sanitised),
     "estate": lambda m: chemistry.estate(m._sanitised),
     "donor": lambda m: chemistry.donor(m._perceived),
-    "acid": lambda m: mark_groups(m._sanitised, ACIDS),
-    "base": lambda m: mark_groups(m._sanitised, BASES),
+    "acid": lambda m: ionisation.acid(m._sanitised),
+    "base": lambda m: ionisation.base(m._sanitised),
 }
 
 
