@@ -19,7 +19,7 @@ from ._front_ends.point_cloud.components import killing_edges
 from ._front_ends.supports import cycles
 from ._kernels import scan
 from ._kernels.sort import FEW
-from ._topk import batch, intervals
+from ._topk import batch, intervals, thinning
 from ._topk.profile import batch_profile
 
 
@@ -65,6 +65,7 @@ def _call_every_kernel() -> None:
     each_method = (1, 1), (1, 2), (FEW + 1, 2), (1, batch.MAX_BARS)
     for k, layer in each_method:
         batch.diagram_top_k(bars, k, layer)
+    thinning.keep_longest(bars, offsets, 1)
     intervals.longest(bars, 1, 3)
     batch_profile(bars, offsets, np.zeros(1), 1, np.array([1]))
     bottleneck_matching(bars, bars)

@@ -40,8 +40,10 @@ def compare() -> None:
     header("Our time over GUDHI's, by bars a diagram", *map("{:,}".format, SIZES))
     for k in 10, 100, 1000:
         row(f"k = {k:,}", *(_time_ratio(X, k) for X in batches))
-    infinite = (_time_ratio(_with_infinite_bar(X), 100) for X in batches)
-    row("k = 100, one infinite bar in each", *infinite)
+    infinite = list(map(_with_infinite_bar, batches))
+    for k in 10, 100:
+        row(f"k = {k}, an infinite bar in each", *(_time_ratio(X, k) for X in infinite))
+    row("The same at our defaults", *(_time_ratio(X, 10, (1, 2)) for X in infinite))
     row("k = 16, our layers 1 to 3", *(_time_ratio(X, 16, (1, 2, 3)) for X in batches))
     megabytes = (_extra_megabytes(X, 100) for X in batches)
     row("Our peak MB beyond input and output, k = 100", *megabytes)

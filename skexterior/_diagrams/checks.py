@@ -16,7 +16,10 @@ from .names import UNNAMED
 from .packed import Loose, Packed
 from .stand_ins import LARGEST_SINGLE, follows_perseus, largest_floats_as_infinity
 
-_BARS_A_PART = 2**18
+# Bars and Top-K values in one call of a kernel: few enough to stay in the processor's
+# cache and to let Ctrl-C through, enough to hide Python's overhead.
+_RUN_COST = 2**18
+_IN_PLACE = 2**15  # from this many bars, a call of its own costs less than a copy
 _TOO_LONG = "is too long for float64. Rescale it."
 
 
@@ -47,9 +50,11 @@ class BarRules(NamedTuple):
     infinite: str = "clip"
     flip: bool = False
 
-    @property
-    def admit_infinite(self) -> bool:
-        return self.infinite not in ("drop", "raise")
+    def leave_alone(self, found: Survey) -> bool:
+        """Return True if a survey shows that no bar must be changed or refused."""
+        if found.n_infinite and self.infinite in ("drop", "raise"):
+            return False
+        return not found.n_suspect and max(-found.low, found.high) < LARGEST_SINGLE
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,10 +77,20 @@ class Column:
         )
         return Column(diagrams, self.rules, self.name, first, self.survey)
 
-    def parts(self) -> list["Column"]:
+    def parts(self, n_jobs: int | None = 1) -> list["Column"]:
         """Return runs of the samples whose bars are few enough to copy."""
-        runs = split_by_cost(self.diagrams.sizes + 1, _BARS_A_PART)
-        return list(map(self.part, runs))
+        return list(map(self.part, self.split(self.diagrams.sizes + 1.0, n_jobs)))
+
+    def split(self, costs: Floats, n_jobs: int | None) -> list[slice]:
+        """Cut the samples into runs for one call of a kernel each."""
+        if isinstance(self.diagrams, Loose):
+            costs = costs + _RUN_COST * (self.diagrams.sizes >= _IN_PLACE)
+        return split_by_cost(costs, _RUN_COST, n_jobs)
+
+    def select(self, samples: Ints) -> "Column":
+        """Return some samples, without copying their bars."""
+        diagrams = Loose.of(list(map(self.diagrams.diagram, samples.tolist())))
+        return replace(self, diagrams=diagrams)
 
     def check(self) -> tuple[Packed, Survey]:
         """Return the bars as the rules leave them, and their survey."""
@@ -88,13 +103,12 @@ class Column:
             )
         packed = self.diagrams.pack()
         found = survey(packed.bars)
+        if self.rules.leave_alone(found):
+            return packed, found
         if found.n_suspect or max(-found.low, found.high) >= LARGEST_SINGLE:
             packed = replace(packed, bars=largest_floats_as_infinity(packed.bars))
-            found = survey(packed.bars)
-        if found.n_suspect or (found.n_infinite and not self.rules.admit_infinite):
-            packed = _IrregularBars(self, packed).apply(self.rules)
-            found = survey(packed.bars)
-        return packed, found
+        packed = _IrregularBars(self, packed).apply(self.rules)
+        return packed, survey(packed.bars)
 
     def checked(self) -> "Column":
         """Return the column packed and checked, so that `pack` need not check again."""
@@ -151,7 +165,10 @@ class _IrregularBars:
 
     def refuse_overflow(self, clipped: Packed) -> None:
         """Raise an error for a bar that the horizon has left too long."""
-        self._refuse(np.isinf(_lengths(clipped.bars[self.rows])), _TOO_LONG)
+        too_long = np.isinf(_lengths(clipped.bars[self.rows]))
+        if too_long.any():
+            sample = self.column.describe(self._diagram_of(too_long))
+            raise ValueError(f"{sample}: a bar that ends at the horizon {_TOO_LONG}")
 
     def _put_back(self) -> Packed:
         """Return all bars with the changes made, copied only if there are any."""

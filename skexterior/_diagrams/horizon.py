@@ -30,8 +30,7 @@ def fit_horizon(estimator: Any, columns: list[Column]) -> Horizon:
 
 def complete_horizon(estimator: Any, surveys: list[Survey]) -> Horizon:
     """Do `fit_horizon` from the surveys of the bars."""
-    smallest = min(survey.low for survey in surveys)
-    largest = max(survey.high for survey in surveys)
+    *_, smallest, largest = Survey.join(surveys)
     if smallest > largest:
         smallest = largest = 0.0
     low, high = check_horizon(estimator.horizon)

@@ -87,6 +87,9 @@ class Loose:
     def __len__(self) -> int:
         return len(self.arrays)
 
+    def diagram(self, number: int) -> Floats:
+        return self.arrays[number]
+
     def part(self, rows: slice) -> "Loose":
         return Loose(self.arrays[rows], self.sizes[rows])
 

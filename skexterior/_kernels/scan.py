@@ -1,5 +1,6 @@
 """Single passes over unsorted bars, which check, measure or filter them."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from .._compiler.jit import kernel_with, subroutine
 from .._utils.typing import Floats
 
 Records = NDArray[np.void]
+Findings = tuple[int, int, float, float]  # a `Survey`, as kernels hold it
+NO_FINDINGS = 0, 0, np.inf, -np.inf
 
 HUGE = 1e308
 """Longer bars deserve a closer look, as an end may stand for infinity."""
@@ -37,6 +40,11 @@ class Survey(NamedTuple):
     low: float  # the extreme finite ends of bars of positive length, or (inf, -inf)
     high: float
 
+    @classmethod
+    def join(cls, surveys: Iterable["Survey"]) -> "Survey":
+        n_suspect, n_infinite, lows, highs = zip(*surveys, strict=True)
+        return cls(sum(n_suspect), sum(n_infinite), min(lows), max(highs))
+
 
 def survey(bars: Floats) -> Survey:
     """Return the numbers of irregular bars, and the range of the finite ends."""
@@ -44,22 +52,29 @@ def survey(bars: Floats) -> Survey:
 
 
 @kernel_with(lambda bars: 2 * len(bars))
-def _survey(bars: Records) -> tuple[int, int, float, float]:
-    n_suspect, n_infinite, low, high = 0, 0, np.inf, -np.inf
+def _survey(bars: Records) -> Findings:
+    found = NO_FINDINGS
     for start in range(0, len(bars), _SURVEYED_BLOCK):
-        block, n_within = bars[start : start + _SURVEYED_BLOCK], 0
-        for i in range(len(block)):
-            birth, death = block[i]["birth"], block[i]["death"]
-            n_within += (low <= birth) & (birth <= death) & (death <= high)
-        if n_within < len(block) or high - low >= HUGE:  # most blocks hold no news
-            found = _survey_block(block)
-            n_suspect, n_infinite = n_suspect + found[0], n_infinite + found[1]
-            low, high = min(low, found[2]), max(high, found[3])
-    return n_suspect, n_infinite, low, high
+        found = extend_survey(found, bars[start : start + _SURVEYED_BLOCK])
+    return found
 
 
 @subroutine
-def _survey_block(bars: Records) -> tuple[int, int, float, float]:
+def extend_survey(found: Findings, bars: Records) -> Findings:
+    """Return the survey with a block of bars added."""
+    n_suspect, n_infinite, low, high = found
+    n_within = 0
+    for i in range(len(bars)):
+        birth, death = bars[i]["birth"], bars[i]["death"]
+        n_within += (low <= birth) & (birth <= death) & (death <= high)
+    if n_within == len(bars) and high - low < HUGE:  # most blocks hold no news
+        return found
+    new = _survey_block(bars)
+    return n_suspect + new[0], n_infinite + new[1], min(low, new[2]), max(high, new[3])
+
+
+@subroutine
+def _survey_block(bars: Records) -> Findings:
     n_regular = n_infinite = 0
     # Extremes of integers are vectorised, and those of floats are not.
     low, high = _in_order(bits_of(np.inf)), _in_order(bits_of(-np.inf))
@@ -113,17 +128,15 @@ def gather(
     """Copy the bars that reach length `cut` in the window, and return their number."""
     kept = unsigned(0)
     for start in range(0, len(bars), _BLOCK):
-        block = bars[start : start + _BLOCK]
-        if len(bars) > _BLOCK**2:  # most blocks of a large diagram can be skipped
-            n_long = 0
-            for i in range(len(block)):
-                n_long += block[i]["death"] - block[i]["birth"] >= cut
-            if n_long == 0:
-                continue
+        # One bit for each bar, so that the short ones cost no branch and no store.
+        block, marks = bars[start : start + _BLOCK], unsigned(0)
         for i in range(len(block)):
-            first, last = max(block[i]["birth"], low), min(block[i]["death"], high)
-            birth[kept], death[kept] = first, last
-            kept += unsigned(last - first >= cut)
+            length = min(block[i]["death"], high) - max(block[i]["birth"], low)
+            marks |= unsigned(length >= cut) << unsigned(i)
+        while marks:
+            bar = block[lowest_bit(marks)]
+            birth[kept], death[kept] = max(bar["birth"], low), min(bar["death"], high)
+            kept, marks = kept + unsigned(1), marks & (marks - unsigned(1))
     return signed(kept)
 
 

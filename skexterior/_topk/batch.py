@@ -4,6 +4,7 @@ No interval is longer than its shortest member. So each diagram is first solved 
 longest bars, and once more only if a bar left out is longer than the K-th length found.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -88,8 +89,7 @@ def _solve(
     search = Search.allocate(n_bars) if method == "search" else None
     n_sorted = max(n_bars, len(pool.key) if pool else 0)
     work = _BatchSpace(np.empty(n_bars), np.empty(n_bars), SortSpace.allocate(n_sorted))
-    n_wanted = max(_bars_wanted(layer, k) for layer in layers.tolist())
-    query = _Query(writable(windows), layers, n_wanted)
+    query = _Query(writable(windows), layers, bars_wanted(layers.tolist(), k))
     records, offsets = as_records(bars), writable(offsets)
     _solve_batch(records, offsets, query, out, work, few, pool, search)
 
@@ -100,10 +100,13 @@ def diagram_top_k(bars: Floats, k: int, layer: int) -> Floats:
     return batch_top_k(bars, offsets, tiles(None), layers, k).reshape(k)
 
 
-def _bars_wanted(layer: int, k: int) -> int:
+def bars_wanted(layers: Iterable[int], k: int) -> int:
     """Estimate how many of the longest bars hold the Top-K. It affects only speed."""
-    fewest = layer + 0.5 * layer * k ** (1 / layer)  # roughly solves C(m, layer) = k
-    return int(_OVERLAP_MARGIN * fewest)
+    # For a higher layer, the sum roughly solves C(m, layer) = k.
+    return max(
+        int(_OVERLAP_MARGIN * (n + 0.5 * n * k ** (1 / n))) if n > 1 else k + k // 2
+        for n in layers
+    )
 
 
 def _solving_work(

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from copy import copy
 from types import SimpleNamespace
 from typing import Any, ClassVar, Self
 
@@ -96,7 +97,7 @@ class Vectorizer(DiagramTransformer, ABC):
         features : ndarray of shape (n_samples, n_features)
             A row depends on its own sample and the fitted state alone.
         """
-        return plan_of(self).vectorize(self._read_as_at_fit(X))
+        return self._nameable(plan_of(self)).vectorize(self._read_as_at_fit(X))
 
     def explain(self, sample: Any) -> pd.DataFrame:
         """Return the intervals and the bars behind each feature of one sample.
@@ -113,8 +114,7 @@ class Vectorizer(DiagramTransformer, ABC):
             feature is the mean `length` of its rows. The columns are `diagram`,
             `layer`, the interval's `birth`, `death` and `length` after any clipping,
             and `members`, the rows of its bars within that diagram. Padding has length
-            0, no members, and NaN for its ends. A row counts against
-            `max_output_size` by its memory, as 44 values or more.
+            0, no members, and NaN for its ends.
         """
         layouts = plan_of(self).layouts
         columns = self._read_as_at_fit(as_batch_of_one(sample, is_row=_is_row(sample)))
@@ -136,17 +136,32 @@ class Vectorizer(DiagramTransformer, ABC):
         -------
         names : ndarray of str objects
         """
-        layouts = plan_of(self).layouts
+        plan = plan_of(self)
         expected = getattr(self, "feature_names_in_", None)
         comparable = input_features is not None and expected is not None
         if comparable and list(input_features) != list(self.feature_names_in_):
             raise ValueError("input_features is not equal to feature_names_in_.")
-        size = sum(layout.width * layout.name_size for layout in layouts)
-        if size > MAX_OUTPUT_SIZE:  # a lower limit must let its rows have their names
-            what = "the features' names, in words of 8 bytes"
-            check_output_size(size, self.max_output_size, what, "Lower k")
-        names = (name for layout in layouts for name, _ in layout.features())
+        self._check_names(plan)
+        names = (name for layout in plan.layouts for name, _ in layout.features())
         return np.fromiter(names, object)
+
+    def _check_names(self, plan: VectorizerPlan) -> None:
+        # A lower limit must let its rows have their names.
+        if plan.names_size > MAX_OUTPUT_SIZE:
+            what = "the features' names, in words of 8 bytes"
+            check_output_size(plan.names_size, self.max_output_size, what, "Lower k")
+
+    def _nameable(self, plan: VectorizerPlan) -> VectorizerPlan:
+        """Return the plan, unless the output is a frame with too many names.
+
+        scikit-learn would ask for the names only once the features have taken memory.
+        """
+        if plan.names_size > MAX_OUTPUT_SIZE:
+            small = copy(self)  # shows what `set_output` has chosen
+            vars(small).update({"k": 1, "layers": 1, self._blocks_parameter: 1})
+            if is_frame(small.fit_transform([{0: []}])):
+                self._check_names(plan)
+        return plan
 
     def _prepare_fit(self, X: Any) -> tuple[list[Column], dict[str, Any]]:
         """Return the chosen diagrams, and the fitted attributes that need no bars."""
@@ -168,7 +183,7 @@ class Vectorizer(DiagramTransformer, ABC):
     ) -> tuple[NDArray[np.floating], dict[str, Any]]:
         """Return the features, and all fitted attributes."""
         learned = learned | self._learn(columns, learned["_layers"])
-        return self._plan(self, learned).vectorize(columns), learned
+        return self._nameable(self._plan(self, learned)).vectorize(columns), learned
 
     def _limit(self) -> SizeLimit:
         return SizeLimit(self.max_output_size, self._blocks_parameter)
@@ -177,7 +192,19 @@ class Vectorizer(DiagramTransformer, ABC):
         fitted = SimpleNamespace(**{**learned, "horizon": parameters.horizon})
         dtype = _check_dtype(parameters.dtype)
         layouts = [self._layout(fitted, n) for n in range(len(fitted.diagram_names_))]
-        return VectorizerPlan(layouts, self._kernel, dtype, self.n_jobs, self._limit())
+        return VectorizerPlan(
+            layouts=layouts,
+            kernel=self._kernel,
+            dtype=dtype,
+            n_jobs=self.n_jobs,
+            limit=self._limit(),
+            n_longest=self._count_longest(fitted),
+        )
+
+    @staticmethod
+    def _count_longest(fitted: SimpleNamespace) -> int:
+        """Return how many of the longest bars usually settle a row, or 0 for all."""
+        return 0
 
 
 def plan_of(vectorizer: Vectorizer) -> VectorizerPlan:

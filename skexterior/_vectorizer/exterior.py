@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 from .._diagrams.checks import Column, Horizon
 from .._diagrams.horizon import fit_horizon, fitted_horizon
 from .._diagrams.packed import Packed
-from .._topk.batch import batch_top_k
+from .._topk.batch import bars_wanted, batch_top_k
 from .._topk.windows import tiles, weighted_cuts
 from .._utils.kinds import is_sequence
 from .._utils.limits import MAX_OUTPUT_SIZE
@@ -176,9 +176,14 @@ class TopKExteriorVectorizer(Vectorizer):
     ) -> tuple[NDArray[np.floating], dict[str, Any]]:
         if self._learns_from_all_bars():
             return super()._learn_and_vectorize(columns, learned)
-        plan = self._plan(self, learned | self._learn_under(Horizon(0, 0), columns))
+        for_now = learned | self._learn_under(Horizon(0, 0), columns)
+        plan = self._nameable(self._plan(self, for_now))
         features, horizon = plan.vectorize_learning_horizon(columns, self)
         return features, learned | self._learn_under(horizon, columns)
+
+    @staticmethod
+    def _count_longest(fitted: SimpleNamespace) -> int:
+        return bars_wanted(fitted._layers, fitted._k) if fitted.cuts_ is None else 0
 
     @staticmethod
     def _layout(fitted: SimpleNamespace, number: int) -> Layout:

@@ -1,8 +1,8 @@
 """All that a fitted vectorizer does in one call, fixed before the call starts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import compress
+from dataclasses import dataclass, replace
+from itertools import accumulate, compress, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,22 +10,17 @@ from numpy.typing import NDArray
 
 from .._diagrams.checks import Column, Horizon
 from .._diagrams.horizon import complete_horizon
-from .._diagrams.packed import Loose, Packed
+from .._diagrams.packed import Packed
 from .._kernels.scan import Survey
-from .._utils.input_warnings import warnings_once
 from .._utils.limits import check_output_size
-from .._utils.parallel import run_tasks, split_by_cost
+from .._utils.parallel import run_tasks
 from .._utils.typing import Floats
 from .layout import Layout
+from .thinning import thin_column
 
 _Block = NDArray[np.floating]
 Kernel = Callable[[Packed, Layout], Floats]
 """From checked, finite bars to one row of features for each diagram."""
-
-# Bars and Top-K values in one call of the kernel: few enough to stay in the
-# processor's cache and to let Ctrl-C through, enough to hide Python's overhead.
-_CHUNK_COST = 2**18
-_IN_PLACE = 2**15  # from this many bars, a call of its own costs less than a copy
 
 
 class _Chunk(NamedTuple):
@@ -81,19 +76,26 @@ class VectorizerPlan:
     dtype: np.dtype
     n_jobs: int | None
     limit: SizeLimit
+    n_longest: int  # the bars of a diagram that usually settle its features; 0 for all
 
     @property
     def width(self) -> int:
         return sum(layout.width for layout in self.layouts)
+
+    @property
+    def names_size(self) -> int:
+        """The words of 8 bytes that the names of the features take."""
+        return sum(layout.width * layout.name_size for layout in self.layouts)
 
     def check_size(self, n_samples: int) -> None:
         self.limit.check(n_samples, self.width)
 
     def vectorize(self, columns: list[Column]) -> _Block:
         """Return one row of features a sample, from one column a layout."""
-        out, chunks = self._cut(columns)
-        with warnings_once():
-            self._fill(chunks, [chunk.layout.horizon for _, chunk in chunks])
+        thinned, cuts = self._thin(columns)
+        out, chunks = self._cut(thinned)
+        self._fill(chunks, [chunk.layout.horizon for _, chunk in chunks])
+        self._settle(out, columns, cuts)
         return out
 
     def vectorize_learning_horizon(
@@ -101,32 +103,54 @@ class VectorizerPlan:
     ) -> tuple[_Block, Horizon]:
         """Return the features, and the horizon that the same pass learns.
 
-        The layouts' horizons are ignored. Chunks with infinite bars are read twice.
+        The layouts' horizons are ignored. Chunks with infinite bars wait for it.
         """
-        out, chunks = self._cut(columns)
-        with warnings_once():
-            surveys = self._fill(chunks, [None] * len(chunks))
-            horizon = complete_horizon(estimator, surveys)
-            waiting = list(compress(chunks, (each.n_infinite for each in surveys)))
-            self._fill(waiting, [horizon] * len(waiting))
+        thinned, cuts = self._thin(columns)
+        out, chunks = self._cut(thinned)
+        surveys = self._fill(chunks, [None] * len(chunks))
+        horizon = complete_horizon(estimator, surveys)
+        waiting = list(compress(chunks, (each.n_infinite for each in surveys)))
+        self._fill(waiting, [horizon] * len(waiting))
+        layouts = [layout._replace(horizon=horizon) for layout in self.layouts]
+        replace(self, layouts=layouts)._settle(out, columns, cuts)
         return out, horizon
+
+    def _thin(self, columns: list[Column]) -> tuple[list[Column], list[Floats | None]]:
+        self.check_size(len(columns[0].diagrams))
+        found = [thin_column(each, self.n_longest, self.n_jobs) for each in columns]
+        return [column for column, _ in found], [cuts for _, cuts in found]
+
+    def _settle(
+        self, out: _Block, columns: list[Column], all_cuts: list[Floats | None]
+    ) -> None:
+        """Use all bars for the samples in which one that was left out may count."""
+        parts = zip(self._views(out), self.layouts, columns, all_cuts, strict=True)
+        for view, layout, column, cuts in parts:
+            if cuts is None:
+                continue
+            k = layout.bin_ends[0][-1]
+            rows = np.flatnonzero(view[:, k - 1 :: k].min(axis=1) < cuts)
+            if len(rows):
+                plan = replace(self, layouts=[layout], n_longest=0)
+                view[rows] = plan.vectorize([column.select(rows)])
+
+    def _views(self, out: _Block) -> list[_Block]:
+        """Return the columns of the output that belong to each layout."""
+        ends = accumulate((layout.width for layout in self.layouts), initial=0)
+        return [out[:, start:stop] for start, stop in pairwise(ends)]
 
     def _cut(self, columns: list[Column]) -> tuple[_Block, list[tuple[_Block, _Chunk]]]:
         """Return an empty output, and each chunk beside its view of that."""
-        n_samples = len(columns[0].diagrams)
-        self.check_size(n_samples)
-        out = np.empty((n_samples, self.width), self.dtype)
+        out = np.empty((len(columns[0].diagrams), self.width), self.dtype)
         # Many columns keep the workers busy without being cut for them.
         n_jobs = self.n_jobs if len(columns) < 16 else 1
-        chunks, stop = [], 0
-        for column, layout in zip(columns, self.layouts, strict=True):
-            start, stop = stop, stop + layout.width
+        chunks = []
+        parts = zip(self._views(out), self.layouts, columns, strict=True)
+        for view, layout, column in parts:
             costs = column.diagrams.sizes * len(layout.windows) + float(layout.n_ranks)
-            if isinstance(column.diagrams, Loose):
-                costs[column.diagrams.sizes >= _IN_PLACE] += _CHUNK_COST
-            for rows in split_by_cost(costs, _CHUNK_COST, n_jobs):
+            for rows in column.split(costs, n_jobs):
                 chunk = _Chunk(column.part(rows), layout, self.kernel, self.dtype)
-                chunks.append((out[rows, start:stop], chunk))
+                chunks.append((view[rows], chunk))
         return out, chunks
 
     def _fill(

@@ -17,6 +17,7 @@ def run_everything(X, graphs, series, clouds):
             sk.TopKProfileVectorizer(cuts=2),
         )
     ]
+    found.append(sk.TopKExteriorVectorizer(1, 1).fit_transform([np.vstack(X * 9)]))
     for layer in (1, 2, 4):
         found += sk.top_k_intervals(X[0], 50, layer)
     finite = [bars[np.isfinite(bars).all(axis=1)] for bars in X]

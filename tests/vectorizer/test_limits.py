@@ -1,5 +1,7 @@
 """Requests that are too large are refused before the work that they would take."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -37,3 +39,27 @@ def test_a_huge_layer_is_not_counted_to_its_end():
     assert 10**30 < count_exactly(bars, 50_000, enough=10**30) < 10**40
     with pytest.raises(ValueError, match=r"at least 10\^30 values"):
         exterior_barcode(bars, 50_000)
+
+
+@pytest.mark.parametrize("method", ["fit_transform", "transform"])
+def test_too_many_names_are_refused_before_the_features_take_memory(method):
+    vectorizer = TopKExteriorVectorizer(10**8).set_output(transform="pandas")
+    vectorizer.fit([[[0, 1]]])
+    tracemalloc.start()
+    with pytest.raises(ValueError, match=r"names.*max_output_size"):
+        getattr(vectorizer, method)([[[0, 1]]])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10**8
+    assert vectorizer.k == 10**8
+
+
+def test_an_array_needs_no_names():
+    vectorizer = TopKExteriorVectorizer(10**8).fit([[[0, 1]]])
+    assert vectorizer.transform([]).shape == (0, 2 * 10**8)
+
+
+def test_a_bar_that_the_horizon_makes_too_long_is_refused():
+    vectorizer = TopKExteriorVectorizer(horizon=(-1e308, 1e308))
+    with pytest.raises(ValueError, match=r"Sample 1: .*too long for float64"):
+        vectorizer.fit_transform([[[0, 1]], [[-np.inf, np.inf]]])
