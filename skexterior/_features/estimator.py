@@ -16,7 +16,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._old_pickles import OpensOldPickles
 from .._utils.dependencies import keep_series_index
-from .._utils.input_warnings import warn, warnings_once
+from .._utils.input_warnings import warnings_once
 from .._utils.numbering import Part, numbered_as
 from .._utils.parallel import count_workers, pickles_tasks, stream_tasks
 from .._utils.parameters import check_n_jobs, check_real
@@ -27,7 +27,7 @@ from .nested import clone_for_batches, unfrozen, unions_in, with_live_parameters
 from .open_files import with_files_read
 from .slicing import count_samples, holds_text, rows_to_fit, take_each
 from .steps import FittedSteps
-from .subset import FEW_SAMPLES, Subset, fit_on_rows, fit_on_subset
+from .subset import Subset, fit_on_rows, fit_on_subset
 
 
 @keep_series_index
@@ -67,7 +67,7 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         alone, or those at these positions. Their diagrams are held together, and
         `batch_memory` then has no effect on the result. None takes as many as
         `batch_memory` has room for, which can depend on the dtype and the container of
-        `X`, and warns if that leaves fewer than 20.
+        `X`.
     n_jobs : int, default=None
         The number of workers, each of which runs both steps. They are threads,
         processes for SMILES, or those of the active joblib back end. Rows do not depend
@@ -263,16 +263,7 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
             except MemoryError as error:
                 error.add_note("These are the samples of fit_samples. Give it fewer.")
                 raise
-        subset = fit_on_subset(front_end, X, self.batch_memory)
-        steps = self.front_end, self.vectorizer
-        learns = not all(isinstance(step, FrozenEstimator) for step in steps)
-        if learns and len(subset.rows) < min(FEW_SAMPLES, n_samples):
-            warn(
-                f"fit learns from only {len(subset.rows)} of the {n_samples:,} samples,"
-                f" as batch_memory={self.batch_memory:.3g} has no room for more. Raise"
-                " it, or choose the samples with fit_samples."
-            )
-        return subset
+        return fit_on_subset(front_end, X, self.batch_memory)
 
     def _store_fit(self, steps: FittedSteps, rows: Ints) -> None:
         self.front_end_, self.vectorizer_, self._bytes_a_sample = steps

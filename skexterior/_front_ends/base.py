@@ -1,7 +1,6 @@
 """What the front ends share: scikit-learn's methods, around a plan."""
 
 from collections.abc import Mapping
-from inspect import signature
 from types import SimpleNamespace
 from typing import Any, ClassVar, Self
 
@@ -15,7 +14,6 @@ from sklearn.utils.validation import check_is_fitted
 from .._diagrams.packed import join_chunks
 from .._frames.frame import as_frame
 from .._utils.estimator import FittedParameters
-from .._utils.input_warnings import warn_of_parameter
 from .._utils.numbering import Part, current_part, numbered_as
 from .._utils.parameters import check_choice, check_n_jobs
 from .._utils.progress import announced
@@ -63,8 +61,6 @@ class FrontEnd(TransformerMixin, FittedParameters, auto_wrap_output_keys=None): 
             index is that of `X`, if it has one.
         """
         plan = plan_of(self)
-        if not hasattr(self, "_fitted_parameters"):  # it needs no fit, and had none
-            self._warn_of_unused_parameters(plan)
         return _compute(plan, _read(plan, X), X)
 
     def explain(self, sample: Any, *, support: bool = False) -> pd.DataFrame:
@@ -133,19 +129,8 @@ class FrontEnd(TransformerMixin, FittedParameters, auto_wrap_output_keys=None): 
         if len(samples) == 0:
             raise ValueError(f"X is empty, but fit needs at least one {plan.noun}.")
         plan, learned = plan.fit(samples)
-        self._warn_of_unused_parameters(plan)
         _inspect(plan, samples)
         return plan, samples, learned
-
-    def _warn_of_unused_parameters(self, plan: Plan) -> None:
-        declared = signature(type(self)).parameters
-        for name, needed in plan.unused_parameters().items():
-            value = getattr(self, name)
-            if name in declared and not np.array_equal(value, declared[name].default):
-                warn_of_parameter(
-                    f"{name}={value!r:.100} has no effect, as {type(self).__name__}"
-                    f" uses it only with {needed}. Its default gives the same diagrams."
-                )
 
 
 def plan_of(front_end: FrontEnd) -> Plan:

@@ -71,10 +71,6 @@ class Plan(ABC):
     ) -> Self:
         """Check the parameters. `learned` holds the fitted attributes, if any."""
 
-    def unused_parameters(self) -> dict[str, str]:
-        """Return the parameters that these settings ignore, and what each one needs."""
-        return {}
-
     @abstractmethod
     def read(self, X: Any) -> Any:
         """Return all samples checked and converted, in an object that can be sliced."""
@@ -84,7 +80,7 @@ class Plan(ABC):
         return self, {}
 
     def inspect(self, samples: Any) -> None:  # noqa: B027
-        """Warn if what was learned does not suit the samples, which are not empty."""
+        """Check that the samples, of which there are some, suit what was learned."""
 
     @abstractmethod
     def names(self) -> list[str]:

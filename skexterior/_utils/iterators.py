@@ -1,4 +1,4 @@
-"""Keeping what an iterator yields, which may be one object, changed each time."""
+"""Copy the items of an iterator that may reuse one object for all of them."""
 
 from collections.abc import Iterable, Iterator
 from copy import copy
@@ -25,10 +25,17 @@ def as_yielded(items: Iterable[Any]) -> Iterator[Any]:
         is_repeat = item is last
         if waiting is not _NOTHING:
             yield last_copy if is_repeat else waiting
-        last, last_copy = item, _snapshot(item)
+        last, last_copy = item, item.copy() if is_image(item) else _snapshot(item)
         waiting = last_copy if is_repeat or _is_plain_data(item) else item
     if waiting is not _NOTHING:
         yield waiting
+
+
+def has_frames(value: Any) -> bool:
+    """Return True for a Pillow image of several frames, such as a GIF or a TIFF."""
+    # The further frames of a camera's JPEG are previews or depth maps.
+    is_photo = is_image(value) and value.format == "MPO"
+    return is_image(value) and not is_photo and getattr(value, "n_frames", 1) > 1
 
 
 def _is_plain_data(item: Any) -> bool:
@@ -48,6 +55,10 @@ def _snapshot(value: Any) -> Any:
         return tuple(items) if isinstance(value, tuple) else list(items)
     if isinstance(value, dict):
         return {key: _snapshot(item) for key, item in value.items()}
+    if has_frames(value) and value.tell() == 0:
+        first = value.copy()
+        first.n_frames = value.n_frames  # so that the others are not lost in silence
+        return first
     if hasattr(value, "detach") and hasattr(value, "clone"):  # a tensor of PyTorch
         return value.clone()
     # These may wrap NumPy's memory, which their own copies would share.

@@ -4,7 +4,6 @@ import pickle
 import sqlite3
 import threading
 import tracemalloc
-import warnings
 from contextlib import closing
 
 import dask.array as da
@@ -45,6 +44,8 @@ from skexterior import (
 )
 from skexterior.plotting import plot_sources
 
+from ..front_ends.test_misreadings import three_frames
+
 SERIES = np.random.default_rng(0).normal(size=(60, 40))
 CLOUDS = [np.random.default_rng(n).random((8 + n, 2)) for n in range(20)]
 SMILES = [f"{'C' * n}{end}" for n in range(1, 9) for end in ("O", "c1ccncc1", "(=O)N")]
@@ -58,8 +59,6 @@ CASES = {
     "molecules": (GRAPHS, SMILES),
 }
 each_case = pytest.mark.parametrize(("front_end", "X"), CASES.values(), ids=CASES)
-# The data here is small, and so are its subsets. test_subset.py tests the warning.
-pytestmark = pytest.mark.filterwarnings("ignore:fit learns from only")
 
 
 def bytes_of_bars(front_end, X):
@@ -397,15 +396,12 @@ class TestFaults:
         assert "{2: 'no', 11: None, 23: 'nor'}" in str(warning.message)
         assert warning.filename == __file__
 
-    def test_a_warning_comes_once_though_its_words_vary(self, rng):
-        X = [rng.random((3, 40 + n)) for n in range(20)]
+    def test_a_warning_comes_once_though_its_words_vary(self):
         steps = CubicalPersistence(), TopKExteriorVectorizer()
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            PersistenceFeatures(*steps, batch_memory=2000, fit_samples=2).fit_transform(
-                X
-            )
-        assert [w.category for w in caught] == [InputWarning]
+        features = PersistenceFeatures(*steps, batch_memory=1).fit([np.eye(3)])
+        with pytest.warns(InputWarning, match="^Sample 0 .*3 frames") as caught:
+            features.transform([three_frames() for _ in range(4)])
+        assert [each.message.samples for each in caught] == [[0, 1, 2, 3]]
 
     @pytest.mark.parametrize("n_jobs", [1, 2])
     def test_a_warning_about_all_of_x_is_not_drawn_from_one_batch(self, n_jobs):
@@ -599,8 +595,7 @@ class TestFrozenSteps:
         assert_array_equal(features.transform(SERIES), found)
         assert trace(features, SERIES[0]).equals(trace(pipeline, SERIES[0]))
 
-    def test_with_nothing_to_learn_a_small_subset_is_no_matter(self, fitted):
-        warnings.simplefilter("error", InputWarning)
+    def test_with_nothing_to_learn_any_subset_will_do(self, fitted):
         features = PersistenceFeatures(*map(FrozenEstimator, fitted), batch_memory=1)
         assert_array_equal(features.fit_transform(SERIES), fitted.transform(SERIES))
 

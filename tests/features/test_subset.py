@@ -13,7 +13,6 @@ from sklearn.preprocessing import FunctionTransformer
 
 from skexterior import (
     CubicalPersistence,
-    InputWarning,
     PersistenceFeatures,
     TopKProfileVectorizer,
 )
@@ -86,15 +85,10 @@ class TestWhereAllFit:
 
 class TestWhereTheyDoNot:
     @pytest.mark.parametrize(("room", "n_rows"), [(1, 1), (24, 19), (25, 20)])
-    def test_fewer_than_twenty_get_a_warning(self, room, n_rows, recwarn):
+    def test_the_subset_fills_most_of_the_memory(self, room, n_rows):
         X = [[0, 2, 1]] * 60  # two bars each
         features = features_of(CubicalPersistence(), batch_memory=32 * room).fit(X)
         assert len(features.sample_indices_) == n_rows
-        assert len(recwarn) == (n_rows < 20)
-        for warning in recwarn:
-            assert warning.category is InputWarning
-            assert f"only {n_rows} of the 60 samples" in str(warning.message)
-            assert "fit_samples" in str(warning.message)
 
     @pytest.mark.parametrize(("n_samples", "most"), [(150, 130), (5000, 115)])
     def test_little_is_computed_to_learn_so(self, n_samples, most):

@@ -1,7 +1,7 @@
-"""From the objects that hold series and images to plain arrays. A mask becomes inf."""
+"""Convert the objects that hold series and images to arrays. A mask becomes inf."""
 
-from collections.abc import Mapping
-from itertools import chain
+from collections.abc import Mapping, Sequence
+from itertools import chain, islice
 from os import PathLike
 from typing import Any
 
@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from scipy.sparse import issparse
 
 from ..._utils.floats import as_floats, loaded, rounds_integers
-from ..._utils.input_warnings import warn
 from ..._utils.kinds import (
     column_labels,
     is_frame,
@@ -33,17 +32,44 @@ def is_xarray(value: Any) -> bool:
     return is_instance(value, "xarray", "DataArray")
 
 
-def rows_of_frame(X: Any) -> Any:
-    """Return a frame of numbers as an array, and one of series as rows of channels."""
-    if isinstance(X, pd.Series | pd.DataFrame):
-        _warn_of_panel(X)
-    if not is_frame(X) or len(column_labels(X)) == 1:
+def column_names(X: Any) -> list[str]:
+    """Return a frame's column names, or none if one column holds the samples."""
+    labels = column_labels(X) if is_frame(X) else []
+    return list(map(str, labels)) if len(labels) > 1 else []
+
+
+def match_names(own: list[str], wanted: Sequence[str], noun: str) -> list[int]:
+    """Return the position in `own` of each wanted name, and refuse other names."""
+    if own == list(wanted):
+        return list(range(len(own)))
+    places = {name: place for place, name in enumerate(own)}
+    if len(places) == len(own) == len(wanted) and places.keys() == set(wanted):
+        return [places[name] for name in wanted]
+    new = sorted(places.keys() - set(wanted))
+    missing = [name for name in wanted if name not in places]
+    faults = [f"{new!r:.100} are new"] * bool(new)
+    faults += [f"{missing!r:.100} are missing"] * bool(missing)
+    raise ValueError(
+        f"{noun} must have the names that fit saw first, but"
+        f" {' and '.join(faults) or 'some are repeated'}. Select or rename them, or"
+        " pass arrays to go by position."
+    )
+
+
+def rows_of_frame(X: Any, columns: Sequence[str]) -> Any:
+    """Return a frame of numbers as an array, and one of series as rows of channels.
+
+    It is put in the order of `columns`, if there are any.
+    """
+    if not (own := column_names(X)):
         return X
     if not isinstance(X, pd.DataFrame):
         X = pd.DataFrame({label: _values_of(X[label]) for label in column_labels(X)})
+    if columns and own != columns:
+        X = X.iloc[:, match_names(own, columns, "The columns of X")]
     if not (others := _other_columns(X.infer_objects())):
         return _numbers_of(X)
-    if len(others) == X.shape[1] and all(map(_is_array, X.iloc[:1].to_numpy().flat)):
+    if len(others) == X.shape[1] and all(map(is_array, X.iloc[:1].to_numpy().flat)):
         return [row for _, row in X.iterrows()]
     raise TypeError(
         f"X holds one series a row, but its column {others[0]!r} is not numeric. Drop"
@@ -51,21 +77,20 @@ def rows_of_frame(X: Any) -> Any:
     )
 
 
+def in_order(sample: Any, columns: Sequence[str]) -> Any:
+    """Return a frame's row in the order of `columns`, and any other sample as it is."""
+    if not columns or not isinstance(sample, pd.Series):
+        return sample
+    own = list(map(str, sample.index))
+    if sample.index.inferred_type != "string" and set(own).isdisjoint(columns):
+        return sample  # a series with an index of its own
+    return sample.iloc[match_names(own, columns, "its entries")]
+
+
 def _values_of(column: Any) -> Any:
     values = np.asarray(column)
     holds_numbers = values.ndim == 1 and values.dtype != object
     return values if holds_numbers else list_samples(column, "channel")
-
-
-def _warn_of_panel(X: pd.Series | pd.DataFrame) -> None:
-    if not isinstance(X.index, pd.MultiIndex) or X.index.droplevel(-1).is_unique:
-        return
-    if not any(map(_is_array, X.iloc[:1].to_numpy().flat)):
-        warn(
-            "X has a MultiIndex, and each of its rows is read as one sample. For a"
-            " panel by case and time, pass [case for _, case in X.groupby(level=0)]"
-            " with channel_axis=1. If rows are meant, pass X.reset_index(drop=True)."
-        )
 
 
 def _other_columns(frame: pd.DataFrame) -> list[Any]:
@@ -81,14 +106,14 @@ def _numbers_of(frame: pd.DataFrame) -> NDArray[Any]:
     return frame.to_numpy(object) if rounds_integers(frame, values) else values
 
 
-def _is_array(value: Any) -> bool:
+def is_array(value: Any) -> bool:
     return is_sequence(value) or is_image(value) or bool(getattr(value, "shape", ()))
 
 
 def holds_channels(sample: Any) -> bool:
     """Return True for a dict or a Series of arrays, such as a nested frame's row."""
     if isinstance(sample, pd.Series):
-        return sample.dtype.kind == "O" and any(map(_is_array, sample.iloc[:1]))
+        return sample.dtype.kind == "O" and any(map(is_array, sample.iloc[:1]))
     return isinstance(sample, Mapping)
 
 
@@ -108,7 +133,10 @@ def channel_names(sample: Any, channel_axis: int | None) -> list[str] | None:
     return names if 0 < len(set(names)) == len(names) else None
 
 
-def as_array(sample: Any, channel_axis: int | None = None) -> NDArray[Any]:
+def as_array(
+    sample: Any, channel_axis: int | None, palette_as_indices: bool
+) -> NDArray[Any]:
+    """Return one sample as an array of real numbers."""
     if is_xarray(sample):
         sample = sample.to_numpy()
     if is_real_array(sample) and sample.ndim:
@@ -121,7 +149,7 @@ def as_array(sample: Any, channel_axis: int | None = None) -> NDArray[Any]:
     if issparse(sample):
         raise TypeError("it is a sparse matrix. Make it dense.")
     if holds_channels(sample):
-        channels = [_convert(channel) for _, channel in sample.items()]
+        channels = [_convert(each, palette_as_indices) for _, each in sample.items()]
         if len(shapes := sorted({channel.shape for channel in channels})) > 1:
             raise ValueError(
                 f"its channels have the shapes {shapes[0]} and {shapes[-1]}. Pad them"
@@ -129,12 +157,12 @@ def as_array(sample: Any, channel_axis: int | None = None) -> NDArray[Any]:
             )
         return np.moveaxis(as_floats(channels), 0, channel_axis or 0)
     if is_image(sample):
-        return _pixels(sample, has_channels=channel_axis in (2, -1))
-    array = _convert(sample)
+        return _pixels(sample, palette_as_indices, has_channels=channel_axis in (2, -1))
+    array = _convert(sample, palette_as_indices)
     if array.ndim == 0:
         raise ValueError(
             "it is a single value. X holds one entry a sample: pass a single series in"
-            " a list, [series]."
+            " a list, [series], and a long table as a list of its groups."
         )
     return array
 
@@ -145,7 +173,7 @@ def masked_as_inf(values: Any) -> Floats:
     return np.where(np.ma.getmask(values), np.inf, as_floats(np.ma.filled(values, 0)))
 
 
-def _convert(values: Any) -> NDArray[Any]:
+def _convert(values: Any, palette_as_indices: bool) -> NDArray[Any]:
     """Return one array. We descend into lists, as NumPy would drop their masks."""
     values = loaded(values)
     if isinstance(values, np.ma.MaskedArray):
@@ -159,11 +187,10 @@ def _convert(values: Any) -> NDArray[Any]:
         numbers = _numbers_of(values)
         return numbers if is_real_array(numbers) else as_floats(numbers)
     if is_image(values):
-        return as_floats(_pixels(values, has_channels=False))
+        return as_floats(_pixels(values, palette_as_indices, has_channels=False))
     holds_objects = is_sequence(values) and getattr(values, "dtype", "O") == "O"
     if holds_objects and not _holds_only_numbers(values):
-        warn_of_repeated_frames(values)
-        parts = list(map(_convert, values))
+        parts = [_convert(part, palette_as_indices) for part in values]
         if all(map(is_image, values)):
             _check_frames(values, parts)
         return as_floats(parts)
@@ -179,17 +206,6 @@ def _check_frames(frames: Any, pixels: list[NDArray[Any]]) -> None:
         )
 
 
-def warn_of_repeated_frames(items: Any) -> None:
-    """Warn of a list that holds one image of several frames again and again."""
-    if len(items) < 2 or items[0] is not items[-1] or not is_image(items[0]):
-        return
-    if getattr(items[0], "n_frames", 1) > 1:
-        warn(
-            "A list holds one image object several times, so each shows the same frame."
-            " For all frames, pass PIL.ImageSequence.all_frames(image)."
-        )
-
-
 def _holds_only_numbers(values: Any) -> bool:
     """Look through lists of lists a level at a time, which is quicker than by row."""
     kinds = set(map(type, values))
@@ -198,27 +214,43 @@ def _holds_only_numbers(values: Any) -> bool:
     return all(issubclass(kind, int | float | np.number | np.bool_) for kind in kinds)
 
 
-def _pixels(image: Any, *, has_channels: bool) -> NDArray[Any]:
+def images_in(sample: Any) -> list[Any]:
+    """Return the Pillow images that a sample is or holds, as frames or channels."""
+    if is_real_array(sample):
+        return []
+    if is_image(sample):
+        return [sample]
+    if holds_channels(sample):
+        sample = [channel for _, channel in sample.items()]
+    holds_objects = is_sequence(sample) and getattr(sample, "dtype", "O") == "O"
+    if not holds_objects or not any(map(is_array, islice(sample, 1))):
+        return []
+    return [image for part in sample for image in images_in(part)]
+
+
+def is_colour(image: Any) -> bool:
+    """Return True for a Pillow image of several bands, or with a palette of colours."""
+    if image.mode not in ("P", "PA"):
+        return len(image.getbands()) > 1
+    colours = _colours(image)
+    return bool((colours != colours[..., :1]).any())
+
+
+def _colours(image: Any) -> NDArray[Any]:
+    return np.asarray(image.convert("RGBA"))[..., :3]
+
+
+def _pixels(
+    image: Any, palette_as_indices: bool, *, has_channels: bool
+) -> NDArray[Any]:
     """Return the values that a Pillow image shows."""
-    if getattr(image, "n_frames", 1) > 1 and image.tell() == 0:
-        warn(
-            f"An image has {image.n_frames} frames, of which only the first is read."
-            " For all, pass PIL.ImageSequence.all_frames(image) as the sample. If the"
-            " first is meant, pass image.copy()."
-        )
     if image.mode == "LAB":  # a and b are signed, but come as unsigned bytes
         bands = np.asarray(image)
         return np.dstack([bands[..., 0], bands[..., 1:].view(np.int8)])
     if image.mode not in ("P", "PA"):
         return np.asarray(image)
-    colours = np.asarray(image.convert("RGBA"))[..., :3]
     if has_channels:
-        return colours
-    if (colours == colours[..., :1]).all():
-        return colours[..., 0]
-    warn(
-        "An image with a palette of colours is read as its indices. For its colours set"
-        " channel_axis=-1, and for its brightness pass image.convert('L')."
-        " If the indices are meant, pass np.asarray(image)."
-    )
-    return np.asarray(image)
+        return _colours(image)
+    if not is_colour(image):
+        return _colours(image)[..., 0]
+    return np.asarray(image) if palette_as_indices else _colours(image)

@@ -18,11 +18,13 @@ class CubicalPersistence(FrontEnd):
     A sample is an array of any real or boolean dtype. Samples may differ in size, but
     a number of axes or channels that `fit` did not see is refused. A 2-D `X` or a
     numeric DataFrame holds one series a row, or under `shape` one flattened image.
+    Its columns are matched by name to those at `fit`, and other names are refused.
 
     Pixels that share a corner touch. A pixel that is ``inf``, or masked in a masked
     array, never enters in either direction, and an empty or wholly masked sample has
     empty diagrams. Bars that never die are infinite. In `explain`, a cell is the index
-    of an entry in the sample, after `shape` and with its channel axis.
+    of an entry in the sample, after `shape` and with its channel axis. A frame's row
+    is numbered in the order of the columns at `fit`.
 
     To classify, use ``filtrations="multiscale"`` and ``TopKProfileVectorizer(cuts=3)``.
     For volumes, ``homology_dimensions=(0, 2)`` is far faster than the default.
@@ -66,7 +68,10 @@ class CubicalPersistence(FrontEnd):
     channel_axis : int, default=None
         The axis of one sample that runs over colours or variables, such as -1. Each
         gets its own diagrams, named "channel0_H0" and so on. Channels with labels, such
-        as a DataFrame's columns, are matched by name.
+        as a DataFrame's columns, are matched by name. None takes the channels of
+        Pillow's colour images, and of a dict or row of arrays. `fit` refuses other
+        arrays that look as if they had channels, such as (3, 100) or (64, 64, 3),
+        unless `homology_dimensions` includes 1 for an image, or 2 for a volume.
     spacing : sequence of float, default=None
         The size of an entry along each axis but `channel_axis`, such as (3, 1, 1) for
         thick slices; None takes 1. It holds for all samples. SimpleITK gives it in the
@@ -79,7 +84,7 @@ class CubicalPersistence(FrontEnd):
     on_nan : {"raise", "trim", "mask", "trim_and_mask"}, default="raise"
         What NaN means. "trim" cuts off padding at the end of a sample, and refuses any
         other NaN. Under "mask" the entry never enters but keeps its place, so ramps
-        stretch over any padding, and another padded width than at `fit` gets a warning.
+        stretch over any padding, and another padded width than at `fit` is refused.
         "trim_and_mask" serves padded samples with gaps.
     max_memory : float, default=8e9
         A sample estimated to need more bytes, with all its diagrams, is refused before
@@ -94,7 +99,9 @@ class CubicalPersistence(FrontEnd):
     n_axes_ : list of int
         The numbers of axes seen at `fit`, without the channels: ``[2]`` for images.
     n_channels_ : int
-        The length of `channel_axis`, or 1.
+        The number of channels, which is 1 if there are none.
+    channel_axis_ : int or None
+        `channel_axis`, or -1 if that is None and `fit` saw Pillow's colour images.
     channel_names_ : list of str or None
         The labels of the channels, in the order of the columns, if they had any.
     scales_ : list of float
@@ -110,10 +117,10 @@ class CubicalPersistence(FrontEnd):
     a mask. Values beyond 1e150 in size cannot be filtered. Nor can ``-inf``, which is
     otherwise the lowest value.
 
-    A Pillow image with a palette gives its colours under ``channel_axis=-1``, without
-    transparency. Otherwise a grey palette gives its greys, and any other its indices,
-    with a warning. The mode "LAB" gives L from 0 to 255, and a and b with their signs.
-    A GIF or TIFF of several frames gives its first, with a warning.
+    A Pillow image with a palette gives its colours, without transparency, or its greys
+    if it has no other colours. The mode "LAB" gives L from 0 to 255, and a and b with
+    their signs. `fit` refuses a GIF or TIFF of several frames, and `transform` reads
+    the first with a warning.
 
     References
     ----------

@@ -46,6 +46,11 @@ class Filter(NamedTuple):
         return self.kind in ("distance", "height", "radial")
 
     @property
+    def sees_padding(self) -> bool:
+        """Whether its values depend on the size of the array, masked entries too."""
+        return self.is_learned or self.kind in ("height", "radial")
+
+    @property
     def n_axes(self) -> int:
         """The number of axes that it is written for, or 0 if any will do."""
         return len(self.orders or self.vector or self.ramps[-1])

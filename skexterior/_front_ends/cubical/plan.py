@@ -1,4 +1,4 @@
-"""Reading, solving and explaining series, images and volumes."""
+"""Read, solve and explain series, images and volumes."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,44 +11,36 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from sklearn.exceptions import NotFittedError
 
-from ..._utils.input_warnings import holding_warnings, warnings_once
-from ..._utils.kinds import column_labels, is_frame
+from ..._utils.input_warnings import warn
+from ..._utils.kinds import is_image
 from ..._utils.limits import check_memory
-from ..._utils.numbering import place_of
 from ..._utils.parameters import check_choice, check_integers, check_real
 from ..._utils.samples import each_sample
 from ..._utils.typing import Floats
 from ..plan import Explanation, Plan, Solver, Workers, list_rows
 from ..supports.blocks import Supports
 from .containers import (
+    column_names,
     holds_channels,
+    images_in,
+    is_colour,
     is_real_array,
     is_xarray,
     rows_of_frame,
-    warn_of_repeated_frames,
-)
-from .doubts import (
-    is_padded,
-    warn_of_channel_axis,
-    warn_of_channels,
-    warn_of_empty_columns,
-    warn_of_order,
-    warn_of_padding,
-    warn_of_single_values,
 )
 from .explanation import explain_views
-from .filtrations import VALUES, choose_scales, multiscale_bank
+from .filtrations import choose_scales, multiscale_bank
+from .layouts import MIXED_MODES, doubtful_layouts, lost_frames
 from .reading import ArrayReader, Samples
-from .views import Views
-
-_GREY_AMONG_COLOUR = " If grey and colour images are mixed, use image.convert('RGB')."
+from .views import Sample, Views
 
 
 class _Learned(NamedTuple):
-    """What `fit` learns. The defaults hold before it, and for older pickles."""
+    """What `fit` learns. The defaults hold before it."""
 
     n_axes: Sequence[int] = ()
     n_channels: int = 1
+    channel_axis: int | None = None
     channel_names: list[str] | None = None
     scales: Sequence[float] = ()
     typical_shape: tuple[int, ...] = ()
@@ -56,9 +48,10 @@ class _Learned(NamedTuple):
     columns: Sequence[str] = ()  # of a frame of time steps or pixels
     common_shape: tuple[int, ...] = ()  # of all samples, if they had one
     was_padded: bool = False
+    palette_as_indices: bool = False
 
 
-_PUBLIC = "n_axes", "n_channels", "channel_names", "scales"
+_PUBLIC = "n_axes", "n_channels", "channel_axis", "channel_names", "scales"
 _ATTRIBUTES = {f: f"{f}_" if f in _PUBLIC else f"_{f}" for f in _Learned._fields}
 
 
@@ -78,14 +71,26 @@ class CubicalPlan(Plan):
     ) -> Self:
         asked = parameters.homology_dimensions
         directions = "sublevel", "superlevel", "both"
-        return cls(
+        plan = cls(
             workers,
             ArrayReader.of(parameters),
             () if asked is None else check_integers("homology_dimensions", asked, 0),
             check_choice("direction", parameters.direction, directions),
             check_real("max_memory", parameters.max_memory, 1, finite=False),
-            _Learned(**{f: learned[a] for f, a in _ATTRIBUTES.items() if a in learned}),
+            _Learned(),
         )
+        fitted = {f: learned[a] for f, a in _ATTRIBUTES.items() if a in learned}
+        return plan._as_fitted(_Learned(**fitted))
+
+    def _as_fitted(self, learned: _Learned) -> Self:
+        axis = learned.channel_axis
+        reader = replace(
+            self.reader,
+            channel_axis=self.reader.channel_axis if axis is None else axis,
+            columns=learned.columns,
+            palette_as_indices=learned.palette_as_indices,
+        )
+        return replace(self, reader=reader, learned=learned)
 
     @cached_property
     def views(self) -> Views:
@@ -106,27 +111,26 @@ class CubicalPlan(Plan):
         spacing, levels = self.reader.spacing, learned.levels
         return Views(channels, directions, filtrations, dimensions, spacing, levels)
 
-    def unused_parameters(self) -> dict[str, str]:
-        # A callable gets masked entries filled from the nearest, by spacing.
-        filters = self.reader.filtrations
-        if any(f.is_binary or f.scale or f.orders or f.function for f in filters):
-            return {}
-        users = "filtrations that smooth, differentiate or measure distance"
-        return {"spacing": f"{users}, and otherwise only in pictures"}
-
     def read(self, X: Any) -> Samples:
-        if self.learned.columns:
-            warn_of_order(X, self.learned.columns)
         if is_xarray(X) and X.ndim > 2 and self.reader.channel_axis is not None:
             X = list(X)  # each keeps the names of its channels
-        samples = self._read_rows(rows_of_frame(X))
-        if is_frame(X) and samples.channel_names is None:
-            samples.columns = list(map(str, column_labels(X)))
+        rows = rows_of_frame(X, self.reader.columns)
+        given, samples = self._read_rows(rows)
+        if samples.channel_names is None:
+            samples.columns = column_names(X)
+        if lost := lost_frames(given):
+            samples.doubt, samples.doubted = lost[min(lost)], list(lost)
+        elif not self.learned.n_axes:
+            asked, is_folded = self.asked_dimensions, self.reader.shape is not None
+            doubts = doubtful_layouts(X, given, samples, asked, is_folded)
+            samples.doubt = next(doubts, None)
         return samples
 
     def fit(self, samples: Samples) -> tuple[Self, dict[str, Any]]:
+        if samples.doubt:
+            raise ValueError(samples.doubt)
         shapes = [array.shape for array in samples]
-        plan = replace(self, learned=self._learn_shapes(samples))
+        plan = self._as_fitted(self._learn_shapes(samples))
         # Only now are the channels and the size of the bank known.
         each_sample(cache(plan._check_shape), shapes)
         if any(each.is_learned for each in plan.views.filtrations):
@@ -138,13 +142,10 @@ class CubicalPlan(Plan):
         learned = self.learned
         if not learned.n_axes and max(map(len, samples)) > 1:
             raise NotFittedError("X has several channels. Call fit before transform.")
-        if self.reader.shape is None:
-            warn_of_single_values(samples)
-        if self.asked_dimensions:
-            warn_of_empty_columns(samples, self.asked_dimensions)
+        if samples.doubt:  # only fit refuses, so that no guess stops a model in use
+            warn(samples.doubt, of=samples.doubted)
         if learned.common_shape:
-            with warnings_once():
-                warn_of_padding(samples, learned.common_shape, learned.was_padded)
+            each_sample(self._check_padding, samples)
 
     def names(self) -> list[str]:
         return self.views.names()
@@ -163,45 +164,41 @@ class CubicalPlan(Plan):
         cells, blocks = explain_views(self.views, array, found, index, support=support)
         return Explanation(found, cells, Supports(blocks, self.max_memory))
 
-    def _read_rows(self, X: Any) -> Samples:
-        if is_real_array(X) and X.ndim > 1 and X.size and self.reader.on_nan == "raise":
-            # The first sample stands for all but their values, which one pass checks.
-            with holding_warnings() as doubts:
-                self._read_list([X[0]])
-            for doubt in doubts.by_line.values():
-                doubt.samples.update(dict.fromkeys(map(place_of, range(len(X)))))
-            doubts.report()
-            with suppress(ValueError):  # the slow route names the faulty sample
-                return self.reader.read_stack(X)
-        return self._read_list(list_rows(X, self.noun))
-
-    def _read_list(self, samples: list[Any]) -> Samples:
+    def _read_rows(self, X: Any) -> tuple[list[Any], Samples]:
+        """Return the samples as given, or only the first of a stack, and as read."""
         reader, names = self.reader, self.learned.channel_names
-        warn_of_repeated_frames(samples)
-        arrays = reader.read_all(samples, names, cache(self._check_shape))
-        if not samples or holds_channels(samples[0]):
-            return arrays
-        if reader.channel_axis is None:
-            is_folded = reader.shape is not None
-            with warnings_once():
-                warn_of_channels(arrays, self.asked_dimensions, is_folded=is_folded)
-        elif reader.shape is None:
-            warn_of_channel_axis(samples[0], arrays[0], reader.channel_axis)
-        return arrays
+        if is_real_array(X) and X.ndim > 1 and X.size and reader.on_nan == "raise":
+            # The first sample stands for all but their values, which one pass checks.
+            reader.read_all([X[0]], names, self._check_shape)
+            with suppress(ValueError):  # the slow route names the faulty sample
+                return [X[0]], reader.read_stack(X)
+        given = list_rows(X, self.noun)
+        is_open = reader.channel_axis is None and not self.learned.n_axes
+        if is_open and any(map(self._has_colours, given)):
+            reader = replace(reader, channel_axis=-1)
+        return given, reader.read_all(given, names, cache(self._check_shape))
+
+    def _has_colours(self, sample: Any) -> bool:
+        """Return True for a Pillow image, or frames, whose last axis is channels."""
+        as_volume = (2 if is_image(sample) else 3) in self.asked_dimensions
+        if as_volume or holds_channels(sample):
+            return False
+        return any(map(is_colour, images_in(sample)))
 
     def _learn_shapes(self, samples: Samples) -> _Learned:
         shapes = [array.shape for array in samples if array.size] or [(1, 1)]
         learned = _Learned(
             n_axes=sorted({len(shape) - 1 for shape in shapes}),
             n_channels=shapes[0][0],
+            channel_axis=samples.channel_axis,
             channel_names=samples.channel_names,
             scales=[],
             columns=samples.columns,
         )
-        sees_padding = self.reader.filtrations != [VALUES]
+        sees_padding = any(each.sees_padding for each in self.reader.filtrations)
         if self.reader.on_nan == "mask" and sees_padding and len(set(shapes)) == 1:
             learned = learned._replace(
-                common_shape=shapes[0][1:], was_padded=any(map(is_padded, samples))
+                common_shape=shapes[0][1:], was_padded=any(map(_is_padded, samples))
             )
         if not any(each.kind == "multiscale" for each in self.reader.filtrations):
             return learned
@@ -212,13 +209,25 @@ class CubicalPlan(Plan):
             n_axes=[len(typical)], typical_shape=typical, scales=choose_scales(typical)
         )
 
+    def _check_padding(self, array: Sample) -> None:
+        """Refuse masked padding that ends elsewhere than at fit."""
+        shape, fitted = array.shape[1:], self.learned.common_shape
+        is_other = array.size > 0 and shape != fitted
+        if is_other and (self.learned.was_padded or _is_padded(array)):
+            raise ValueError(
+                f"it has shape {shape}, but those at fit had {fitted}, padding"
+                " included. Under on_nan='mask' ramps and sweeps stretch over the"
+                " padding, so the features would not compare. Pad as at fit, or pad"
+                " with NaN and fit with on_nan='trim_and_mask'."
+            )
+
     def _check_shape(self, shape: tuple[int, ...], *, explained: bool = False) -> None:
         """Refuse a sample, channels first, that is too large or unlike those at fit."""
         if 0 in shape:
             return
         n_axes, n_channels = self.learned.n_axes, self.learned.n_channels
         may_be_images = 2 in (len(shape) - 1, *n_axes)
-        hint = _GREY_AMONG_COLOUR if may_be_images else ""
+        hint = MIXED_MODES if may_be_images else ""
         if n_axes and len(shape) - 1 not in n_axes:
             raise ValueError(
                 f"it is {len(shape) - 1}-D, but fit saw {n_axes[-1]}-D arrays. Pass a"
@@ -235,3 +244,10 @@ class CubicalPlan(Plan):
             f"{'to be explained, ' * explained}its {math.prod(shape):,} values",
             "Crop or downsample it, take fewer channels or filtrations",
         )
+
+
+def _is_padded(array: Sample) -> bool:
+    """Return True if, in all channels, the last entries along an axis are masked."""
+    return array.size > 0 and any(
+        (array.take(-1, axis) == np.inf).all() for axis in range(1, array.ndim)
+    )

@@ -1,4 +1,4 @@
-"""Checking series, images and volumes, and putting their channels first."""
+"""Check series, images and volumes, and put their channels first."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,8 +14,7 @@ from ..._utils.kinds import is_integer
 from ..._utils.parameters import as_entries, check_choice, check_integer
 from ..._utils.samples import each_sample
 from ..supports.cells import Cell
-from .containers import as_array, channel_names, holds_channels
-from .doubts import warn_of_other_names
+from .containers import as_array, channel_names, holds_channels, in_order, match_names
 from .filters import LARGEST_VALUE
 from .filtrations import VALUES, Filter, Vector, parse_filtrations, parse_spacing
 
@@ -29,8 +28,11 @@ class Samples(list[NDArray[Any]]):
     They keep their dtype, so that a stack of bytes is never all in float64.
     """
 
+    channel_axis: int | None = None
     channel_names: list[str] | None = None
     columns: Sequence[str] = ()  # of a frame of time steps or pixels
+    doubt: str | None = None  # how they are probably misread
+    doubted: Sequence[int] = ()  # the samples that it concerns, if not all
 
 
 def _check_sides(shape: Any) -> tuple[int, ...] | None:
@@ -54,6 +56,8 @@ class ArrayReader:
     on_nan: str
     filtrations: list[Filter]
     spacing: Vector  # empty for cubes
+    columns: Sequence[str] = ()  # the order of a frame's columns at fit
+    palette_as_indices: bool = False
 
     @classmethod
     def of(cls, parameters: SimpleNamespace) -> Self:
@@ -80,15 +84,22 @@ class ArrayReader:
         `check_shape` may refuse a sample before its values are seen.
         """
         found = Samples()
+        found.channel_axis = self.channel_axis
 
         def read(sample: Any) -> NDArray[Any]:
-            array = as_array(sample, self.channel_axis)
+            sample = in_order(sample, self.columns)
+            array = as_array(sample, self.channel_axis, self.palette_as_indices)
             if array.size == 0:
                 return np.empty((0, 0))
             if self.shape is not None:
                 array = _reshape(array, self.shape)
             axis = self.axis_of(sample)
             channels = _channels_first(array, axis)
+            order: Any = slice(None)
+            if (own := self._names_of(sample)) is not None:
+                found.channel_names = found.channel_names or names or own
+                if own != found.channel_names:
+                    order = match_names(own, found.channel_names, "its channels")
             check_shape(channels.shape)
             if self.on_nan != "raise" and np.isnan(array).any():
                 array = _trim(array, axis) if "trim" in self.on_nan else array
@@ -97,14 +108,7 @@ class ArrayReader:
                     return np.empty((0, 0))
                 channels = _channels_first(array, axis)
             self._check_values(array, channels.ndim - 1)
-            if (own := self._names_of(sample)) is None:
-                return channels
-            found.channel_names = found.channel_names or names or own
-            if places := _match_channels(own, found.channel_names):
-                return channels if own == found.channel_names else channels[places]
-            if len(own) == len(found.channel_names):  # another number is an error later
-                warn_of_other_names(own, found.channel_names)
-            return channels
+            return channels[order]
 
         found += each_sample(read, samples)
         return found
@@ -118,7 +122,9 @@ class ArrayReader:
         else:
             stack = np.moveaxis(stack, self.channel_axis % (stack.ndim - 1) + 1, 1)
         self._check_values(stack, stack.ndim - 2)
-        return Samples(stack)
+        found = Samples(stack)
+        found.channel_axis = self.channel_axis
+        return found
 
     def axis_of(self, sample: Any) -> int | None:
         """Return the axis of a sample's channels. A dict of channels always has one."""
@@ -130,10 +136,8 @@ class ArrayReader:
         self, sample: Any, names: list[str] | None
     ) -> Callable[[int, Cell], Cell]:
         """Return a function from a channel and its entry to the sample's own index."""
-        axis, places = (
-            self.axis_of(sample),
-            _match_channels(self._names_of(sample), names),
-        )
+        axis, own = self.axis_of(sample), self._names_of(sample)
+        places = match_names(own, names, "its channels") if own and names else []
 
         def index(channel: int, entry: Cell) -> Cell:
             if axis is None or not entry:
@@ -166,14 +170,6 @@ class ArrayReader:
             _check_range(array)
         if any(filtration.is_binary for filtration in self.filtrations):
             _check_binary(array)
-
-
-def _match_channels(own: list[str] | None, wanted: list[str] | None) -> list[int]:
-    """Return the place of each wanted channel among a sample's own, or else []."""
-    if not own or not wanted or set(own) != set(wanted):
-        return []
-    places = {name: place for place, name in enumerate(own)}
-    return [places[name] for name in wanted]
 
 
 def _channels_first(array: NDArray[Any], axis: int | None) -> NDArray[Any]:

@@ -2,7 +2,6 @@
 
 import io
 import pickle
-from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,6 @@ from sklearn.pipeline import make_pipeline, make_union
 
 from skexterior import (
     CubicalPersistence,
-    InputWarning,
     PointCloudPersistence,
     TopKProfileVectorizer,
     trace,
@@ -46,68 +44,6 @@ def test_a_grey_palette_is_read_as_its_greys(format):
     assert image.mode == "P"
     assert_same(diagrams([image])["H1"], [[[10, 120]]])
     assert_same(diagrams([[image] * 3], 1, channel_axis=0).iloc[0], [[[10, 120]]] * 3)
-
-
-def test_a_colour_palette_is_read_as_colours_or_with_a_warning():
-    colours = np.dstack([RING, RING // 2, 0 * RING])
-    image = reopened(Image.fromarray(colours).quantize(2), "PNG")
-    expected = diagrams([colours], channel_axis=-1)
-    assert diagrams([image], channel_axis=-1).equals(expected)
-    with pytest.warns(UserWarning, match="palette.*indices"):
-        assert diagrams([image]).equals(diagrams([np.asarray(image)]))
-
-
-def test_further_frames_are_not_dropped_in_silence():
-    first, second = Image.fromarray(RING), Image.fromarray(RING * 2)
-    image = reopened(first, "TIFF", save_all=True, append_images=[second])
-    with pytest.warns(UserWarning, match="2 frames"):
-        diagrams([image])
-    assert_same(diagrams([image.copy()])["H1"], [[[10, 120]]])
-
-
-@pytest.mark.parametrize(("shape", "axis"), [((3, 50), 0), ((50, 3), -1), ((1, 50), 0)])
-def test_series_with_channels_get_a_warning(rng, shape, axis):
-    X = rng.random((4, *shape))
-    with pytest.warns(UserWarning, match=f"series with channels.*channel_axis={axis}"):
-        assert diagrams(X).equals(diagrams(X, (0, 1)))
-    assert diagrams(X, channel_axis=axis).shape == (4, min(shape))
-
-
-@pytest.mark.parametrize(
-    ("n_columns", "outcome"),
-    [(1, pytest.raises(ValueError, match="single value")), (3, nullcontext())],
-)
-def test_a_panel_gets_a_warning_whose_advice_works(rng, n_columns, outcome):
-    X = rng.random((2, 9, n_columns))
-    index = pd.MultiIndex.from_product([["a", "b"], range(9)])
-    panel = pd.DataFrame(X.reshape(18, -1), index)
-    with pytest.warns(UserWarning, match="MultiIndex.*groupby"), outcome:
-        assert len(diagrams(panel)) == 18
-    cases = [case for _, case in panel.groupby(level=0)]
-    assert diagrams(cases, channel_axis=1).equals(diagrams(X, channel_axis=1))
-
-
-def test_flat_images_get_a_warning():
-    with pytest.warns(UserWarning, match="H1 is always empty.*set shape"):
-        assert_same(diagrams([RING.ravel()], (0, 1))["H1"], [[]])
-
-
-@pytest.mark.parametrize("form", [np.array, np.ndarray.tolist, np.atleast_3d])
-def test_a_series_in_a_column_gets_a_warning_whose_advice_works(form):
-    X = form(np.array([[1.0], [4], [0], [2]]))
-    for use in CubicalPersistence(0).fit, CubicalPersistence(0).transform:
-        with pytest.warns(InputWarning, match="4 samples of one value each"):
-            use(X)
-    whole = CubicalPersistence().fit_transform([np.ravel(X)])
-    assert whole.at[0, "H0"].tolist() == [[1, 4], [0, np.inf]]
-    assert len(CubicalPersistence(shape=1).fit_transform(X)) == 4
-
-
-def test_single_values_get_no_warning_alone_or_among_series():
-    for X in [[3]], [[3], [1, 2], [4]]:
-        assert CubicalPersistence().fit_transform(X).at[0, "H0"].tolist() == [
-            [3, np.inf]
-        ]
 
 
 def test_masks_survive_inside_lists():
@@ -143,8 +79,12 @@ def test_channels_are_matched_by_name(rng, make, axis):
     own = np.moveaxis([y, x], 0, axis or 0)
     for _, value, entry in finite_ends(front_end.explain(swapped)):
         assert own[entry] == value
-    with pytest.warns(UserWarning, match="by position"):
-        assert front_end.transform([make({"y": x, "z": y})] * 2).equals(expected)
+    for names, fault in [("yz", "'z'.* new.*'x'"), ("xyz", "new"), ("x", "missing")]:
+        other = make(dict.fromkeys(names, x))
+        with pytest.raises(ValueError, match=f"Sample 0: its channels .*{fault}"):
+            front_end.transform([other])
+        with pytest.raises(ValueError, match=f"Sample 1: its channels .*{fault}"):
+            front_end.fit([given, other])
 
 
 @pytest.mark.parametrize("filtrations", ["values", "multiscale"])
@@ -220,29 +160,6 @@ def test_the_signed_bands_of_a_lab_image():
     assert_same(found, [[[200, INF]], [[-5, 3], [-20, INF]], [[0, INF]]])
 
 
-@pytest.mark.parametrize(("mode", "axis"), [("L", -1), ("L", 0), ("RGB", 0)])
-def test_the_rows_of_an_image_as_channels_get_a_warning(mode, axis):
-    image = Image.fromarray(RING).convert(mode)
-    expected = diagrams([np.asarray(image)], channel_axis=axis)
-    with pytest.warns(UserWarning, match="rows or columns of an image"):
-        assert diagrams([image], channel_axis=axis).equals(expected)
-
-
-@pytest.mark.parametrize("shape", [(3, 50), (3, 16, 16)])
-def test_a_channel_axis_counted_in_the_batch_gets_a_warning(rng, shape):
-    X, meant = rng.random((2, *shape)), 1 - len(shape)
-    with pytest.warns(UserWarning, match=f"3 channels, set 0.*set {meant}"):
-        found = diagrams(X, channel_axis=1)
-    assert found.equals(diagrams(X, channel_axis=meant))
-
-
-@pytest.mark.parametrize("shape", [(6, 6, 2), (1, 6, 6, 3), (5, 6, 6, 3)])
-def test_grey_with_alpha_and_frames_in_colour_get_a_warning(rng, shape):
-    X = rng.random((1, *shape))
-    with pytest.warns(UserWarning, match="colour image.*channel_axis=-1"):
-        assert diagrams(X).equals(diagrams(X, range(len(shape))))
-
-
 def test_the_channels_of_xarray_are_matched_by_name(rng):
     xarray = pytest.importorskip("xarray")
     values = rng.random((3, 2, 9))
@@ -272,21 +189,59 @@ def test_channels_of_unequal_length_are_named_as_the_fault():
 
 
 @pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
-def test_time_steps_in_another_order_get_a_warning(rng, make):
+@pytest.mark.parametrize("shape", [None, (3, 4)])
+def test_columns_are_matched_by_name(rng, make, shape):
     X = pd.DataFrame(rng.random((3, 12))).add_prefix("t")
 
     def frame(names):
-        return make({name: X[name].to_numpy() for name in names})
+        return make({name: X.get(name, X.t0).to_numpy() for name in names})
 
-    front_end = CubicalPersistence().fit(frame(X))
-    assert front_end.transform(frame(list(X)[3:])).equals(diagrams(X.values[:, 3:]))
-    shuffled = sorted(X)  # t10 comes before t2
-    with pytest.warns(UserWarning, match="another order"):
-        found = front_end.transform(frame(shuffled))
-    assert found.equals(diagrams(X[shuffled].to_numpy()))
-    with pytest.warns(UserWarning, match="another order"):
-        front_end.explain(X[shuffled].iloc[0])
-    assert front_end.fit(X.to_numpy()).transform(frame(shuffled)).equals(found)
+    front_end = CubicalPersistence(shape=shape).fit(frame(X))
+    expected, shuffled = diagrams(X.to_numpy(), shape=shape), sorted(X)  # t10, then t2
+    assert front_end.transform(frame(shuffled)).equals(expected)
+    assert front_end.transform([r for _, r in X[shuffled].iterrows()]).equals(expected)
+    assert front_end.explain(X[shuffled].iloc[0]).equals(front_end.explain(X.iloc[0]))
+    for names, fault in [
+        ([*X, "label"], r"\['label'\] are new\."),
+        (shuffled[1:], r"\['t0'\] are missing"),
+        ([name.upper() for name in X], "are new and .* are missing"),
+    ]:
+        with pytest.raises(ValueError, match=f"^The columns of X .*{fault}"):
+            front_end.transform(frame(names))
+        with pytest.raises(ValueError, match=f"^Sample 0: .*{fault}"):
+            front_end.explain(pd.Series(0.0, names))
+    by_position = diagrams(X[shuffled].to_numpy(), shape=shape)
+    assert front_end.transform(X[shuffled].to_numpy()).equals(by_position)
+    assert front_end.fit(X.to_numpy()).transform(frame(shuffled)).equals(by_position)
+
+
+def test_numbered_and_repeated_columns():
+    X = pd.DataFrame([[1, 4, 0, 2]])
+    front_end = CubicalPersistence().fit(X)
+    assert_same(front_end.transform(X[[2, 0, 3, 1]])["H0"], [[[1, 4], [0, INF]]])
+    with pytest.raises(ValueError, match="some are repeated"):
+        front_end.transform(X[[0, 1, 2, 3, 3]])
+    X.columns = list("aabb")
+    assert_same(front_end.fit(X).transform(X)["H0"], [[[1, 4], [0, INF]]])
+    with pytest.raises(ValueError, match="some are repeated"):
+        front_end.transform(X[["b", "a"]])
+
+
+def test_a_column_of_samples_and_a_series_with_its_own_index_need_no_names():
+    series = [1, 4, 0, 2]
+    for X in pd.DataFrame({"a": [series]}), pd.DataFrame([series], columns=[*"abcd"]):
+        front_end = CubicalPersistence().fit(X)
+        for other in pd.DataFrame({"b": [series]}), [pd.Series(series)]:
+            assert_same(front_end.transform(other)["H0"], [[[1, 4], [0, INF]]])
+
+
+def test_a_row_in_another_order_is_traced_and_drawn_as_at_fit(ax):
+    X = pd.DataFrame([[1.0, 4, 0, 2]], columns=[*"abcd"])
+    model = make_pipeline(CubicalPersistence(), TopKProfileVectorizer(1, cuts=0)).fit(X)
+    row = X[[*"cadb"]].iloc[0]
+    assert trace(model, row).equals(trace(model, X.iloc[0]))
+    plot_sources(model, row, [1], ax=ax)
+    assert ax.lines[0].get_ydata().tolist() == [1, 4, 0, 2]
 
 
 def test_samples_of_all_kinds_in_one_batch(rng):

@@ -58,8 +58,7 @@ def test_columns():
     assert names([1, 2]) == names([]) == "H0"
     assert names(RING) == names(RING, direction="superlevel") == "H0 H1"
     assert names([RING] * 3) == "H0 H1 H2"
-    with pytest.warns(UserWarning, match="H3 is always empty"):
-        assert names([1, 2], (3, 0)) == "H3 H0"
+    assert names([1, 2], (3, 0), shape=-1) == "H3 H0"
     assert names(RING, 1, direction="both") == "sublevel_H1 superlevel_H1"
     assert names(RING, channel_axis=0) == "channel0_H0 channel1_H0 channel2_H0"
 
@@ -141,15 +140,6 @@ def test_each_channel_has_its_own_diagrams(rng, axis):
     front_end = CubicalPersistence(shape=image.shape, channel_axis=axis)
     stack = np.stack([-image.ravel(), image.ravel()])
     assert_same(front_end.fit_transform(stack).iloc[1].tolist(), expected)
-
-
-@pytest.mark.parametrize("shape", [(8, 8, 3), (6, 9, 4), (3, 8, 8)])
-def test_colour_without_a_channel_axis_gets_a_warning(rng, shape):
-    X = rng.random((2, *shape))
-    with pytest.warns(UserWarning, match="colour.*channel_axis") as caught:
-        assert CubicalPersistence().fit_transform(X).shape == (2, 3)
-    assert len(caught) == 1
-    assert CubicalPersistence(range(3)).fit_transform(X).shape == (2, 3)
 
 
 def test_the_fit_decides_the_columns():

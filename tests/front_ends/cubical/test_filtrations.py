@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 from scipy.spatial.distance import cdist
+from sklearn.base import clone
 from sklearn.datasets import load_digits
 from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import RidgeClassifierCV
@@ -247,10 +248,14 @@ def test_extreme_training_values_give_finite_features(rng, size):
 
 def test_multiscale_sees_what_the_values_alone_cannot():
     X, y = load_digits(return_X_y=True)
-    model = make_pipeline(
-        multiscale(shape=(8, 8)), StandardScaler(), RidgeClassifierCV([1e2])
-    )
-    assert model.fit(X[:400], y[:400]).score(X[400:700], y[400:700]) > 0.85
+
+    def score(features):
+        model = make_pipeline(features, StandardScaler(), RidgeClassifierCV([1e2]))
+        return model.fit(X[:400], y[:400]).score(X[400:700], y[400:700])
+
+    bank = multiscale(shape=(8, 8))
+    values = clone(bank).set_params(cubicalpersistence__filtrations="values")
+    assert score(bank) > 0.8 > 0.4 > score(values)
 
 
 def test_explain_names_the_entries_of_the_filtered_sample(rng):

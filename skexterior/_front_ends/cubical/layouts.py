@@ -1,0 +1,175 @@
+"""Recognise series and images that are probably laid out otherwise than they are read.
+
+Each check yields messages that name the likely layout, and what confirms either one.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ..._utils.iterators import has_frames
+from ..._utils.kinds import is_frame, is_image
+from ..._utils.numbering import describe
+from .containers import holds_channels, images_in, is_array, is_colour
+from .reading import Samples
+
+MIXED_MODES = " If grey and colour images are mixed, use image.convert('RGB')."
+
+_Shapes = dict[tuple[int, ...], int]  # without channels, each with its first sample
+
+
+def doubtful_layouts(
+    X: Any, given: list[Any], samples: Samples, asked: Sequence[int], is_folded: bool
+) -> Iterator[str]:
+    """Yield a message for each way in which `X` is probably misread.
+
+    `given` are its samples as they came, `asked` is `homology_dimensions`, and
+    `is_folded` says whether `shape` is set.
+    """
+    shapes: _Shapes = {}
+    for number, array in enumerate(samples):
+        if array.size:
+            shapes.setdefault(array.shape[1:], number)
+    if not shapes:
+        return
+    axis, is_named = samples.channel_axis, holds_channels(given[0])
+    yield from _split_images(given, axis, asked)
+    if axis is None and not is_named:
+        yield from _colours_as_volumes(shapes, asked)
+        if not is_folded and 1 not in asked and not any(map(is_image, given)):
+            yield from _channels_as_images(shapes)
+    if is_folded:
+        return
+    if axis and not is_named and not is_frame(given[0]):
+        yield from _axis_of_batch(samples[0].shape, axis)
+    if _is_panel(X):
+        yield (
+            "X looks like a panel by case and time, but each row is read as a sample."
+            " Pass [case for _, case in X.groupby(level=0)] with channel_axis=1. If"
+            " each row is a series, set shape=-1."
+        )
+    if len(samples) > 1 and all(array.size == 1 for array in samples):
+        yield (
+            "X is read as samples of one value each (n_features=1). If it is one series"
+            " in a column, pass [np.ravel(X)], or cut it into windows with one a row."
+            " If single values are meant, set shape=1."
+        )
+    shape, *other_shapes = shapes
+    if not other_shapes and max(asked, default=0) >= len(shape):
+        yield (
+            f"H{max(asked)} is always empty, as the samples are {len(shape)}-D. Set"
+            " shape if they are flattened, and pass a single image or volume in a list."
+            " Otherwise leave it out of homology_dimensions, or set shape to that of"
+            " one sample to keep the empty column."
+        )
+
+
+def lost_frames(given: list[Any]) -> dict[int, str]:
+    """Return a message for each sample with an image whose frames are not all read."""
+    found = {}
+    for number, sample in enumerate(given):
+        images = list(filter(has_frames, images_in(sample)))
+        if not images:
+            continue
+        if (len(images) > 1 and images[0] is images[-1]) or (
+            len(given) > 1 and sample is given[0] is given[-1] is images[0]
+        ):
+            found[number] = (
+                f"{describe(number)} repeats one image object, and so the same frame."
+                " For all frames, pass PIL.ImageSequence.all_frames(image)."
+            )
+        elif unread := [image for image in images if image.tell() == 0]:
+            found[number] = (
+                f"{describe(number)} is an image of {unread[0].n_frames} frames, of"
+                " which only the first is read. For all, pass"
+                " PIL.ImageSequence.all_frames(image) as the sample. If the first is"
+                " meant, pass image.copy()."
+            )
+    return found
+
+
+def _split_images(
+    given: list[Any], axis: int | None, asked: Sequence[int]
+) -> Iterator[str]:
+    """Find Pillow images whose channels are taken along the wrong axis."""
+    for number, sample in enumerate(given):
+        if is_image(sample) and axis is not None:
+            has_colours = sample.mode == "P" or len(sample.getbands()) > 1
+            if not has_colours or axis not in (2, -1):
+                yield (
+                    f"{describe(number)}: the rows or columns of an image are taken for"
+                    f" channels. Leave out channel_axis.{MIXED_MODES} If rows or"
+                    " columns are meant, pass np.asarray(image)."
+                )
+        channels = images_in(sample) if holds_channels(sample) else []
+        if 2 not in asked and any(map(is_colour, channels)):
+            yield (
+                f"{describe(number)} has a colour image as one of its channels, which"
+                " is read as a volume. Give each image its own front end in a"
+                " ColumnTransformer, or for a volume include 2 in homology_dimensions."
+            )
+
+
+def _colours_as_volumes(shapes: _Shapes, asked: Sequence[int]) -> Iterator[str]:
+    """Find a first or last side of 2 to 4 in all volumes, beside two longer sides."""
+    volumes = [s for s in shapes if len(s) > 2 and len(s) - 1 not in asked]
+    for axis in -1, 0:
+        if all(shape[axis] <= 4 for shape in volumes):
+            for shape in volumes:
+                is_long = sorted(shape)[-2] > max(shape[axis], 3) + 1
+                if shape[axis] > 1 and is_long and (axis == -1 or len(shape) == 3):
+                    yield _advice(shape, shapes, axis, "a colour image", "a volume")
+
+
+def _channels_as_images(shapes: _Shapes) -> Iterator[str]:
+    """Find a short side that all images share, beside a much longer one."""
+    images = [shape for shape in shapes if len(shape) == 2]
+    for axis in 0, -1:
+        if len({shape[axis] for shape in images}) == 1:
+            for shape in images:
+                # With one channel, both readings give the same bars.
+                if shape[axis] > 1 and _is_strip(shape[axis], shape[~axis]):
+                    meant = "a series with channels"
+                    yield _advice(shape, shapes, axis, meant, "an image")
+
+
+def _advice(
+    shape: tuple[int, ...], shapes: _Shapes, axis: int, meant: str, read: str
+) -> str:
+    return (
+        f"{describe(shapes[shape])}, of shape {shape}, looks like {meant} but is read"
+        f" as {read}. Set channel_axis={axis}, or for {read} include {len(shape) - 1}"
+        " in homology_dimensions."
+    )
+
+
+def _is_strip(short: int, long: int) -> bool:
+    return short <= 32 and long >= 5 * max(short, 2)
+
+
+def _axis_of_batch(shape: tuple[int, ...], axis: int) -> Iterator[str]:
+    """Find a `channel_axis` that counts the axes of X. `shape` has channels first."""
+    if 0 < axis < len(shape) and _is_strip(shape[axis], shape[0]):
+        yield (
+            f"channel_axis={axis} gives {shape[0]} channels, as it counts the axes of"
+            f" one sample, not those of X. For {shape[axis]} channels, set {axis - 1}."
+            f" If {shape[0]} are meant, set {axis - len(shape)}."
+        )
+
+
+def _is_panel(X: Any) -> bool:
+    """Return True for a frame of numbers whose rows are the time steps of its cases."""
+    if not isinstance(X, pd.DataFrame) or not isinstance(X.index, pd.MultiIndex):
+        return False
+    if X.index.nlevels == 1 or any(map(is_array, X.iloc[0])):
+        return False
+    steps, n_cases = X.index.levels[-1], X.index.droplevel(-1).nunique()
+    name = str(steps.name).lower()
+    if n_cases == len(X):
+        return False
+    if steps.dtype.kind in "mM" or re.search("time|date|step", name):
+        return True
+    are_trials = re.search("trial|epoch|run|rep|session", name)
+    return not are_trials and len(X) / n_cases > X.shape[1]
