@@ -39,7 +39,7 @@ _BASES = {
     "[N+;H0]": "[NX4+;H0;!$(*~[!#6])]",
 }
 # Unusual drawings. A pair of electrons moves from the first atom to the last.
-_REDRAWN = "[O-]-[CX3,S,P;+,+2]", "[O-]-[S,P]=N", "[NX3+0]-[CX3+]"
+_REDRAWN = "[O-]-[CX3,S,P;+,+2]", "[O-]-[S,P]=N", "[NX3+0]-[CX3+]", "[NX3+0]-C=[NX2+]"
 # A cation at a double bond, but not that of a nitro group, an N-oxide or a complex.
 _NO_OXIDE = "!$(*~[-,!#1&!#6&!#7&!#16])"
 _ONIUM = f"[#7X3,#8,#16X2;+;{_NO_OXIDE}]=*"
