@@ -3,7 +3,6 @@
 import re
 import runpy
 import sys
-from itertools import product
 
 import matplotlib.pyplot as plt
 import pytest
@@ -49,7 +48,7 @@ def test_the_manual_stays_short():
     words = [len(page.read_text("utf-8").split()) for page in PAGES]
     assert words[0] <= 900
     assert len(words[1:]) <= 24
-    assert sum(words[1:]) <= 18_000
+    assert sum(words[1:]) <= 16_000
 
 
 def test_the_readme_lists_every_page_but_the_sites_tables_of_contents():
@@ -66,16 +65,13 @@ def test_the_sites_tables_of_contents_list_every_page():
 
 
 @pytest.mark.parametrize(
-    ("folder", "picture"),
-    [
-        *product(["docs/images", "examples"], ["barcode", "digit"]),
-        ("docs/images", "holes"),
-    ],
+    "script", sorted(ROOT.glob("docs/images/draw_*.py")), ids=lambda path: path.stem
 )
-def test_the_pictures_can_be_drawn_again(folder, picture, tmp_path, monkeypatch):
+def test_the_pictures_can_be_drawn_again(script, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["draw", tmp_path / "new.png"])
-    runpy.run_path(ROOT / f"{folder}/draw_{picture}.py")
+    runpy.run_path(script)
     plt.close("all")
-    new, stored = map(plt.imread, [sys.argv[1], ROOT / f"docs/images/{picture}.png"])
+    picture = script.with_name(script.stem.removeprefix("draw_") + ".png")
+    new, stored = map(plt.imread, [sys.argv[1], picture])
     assert new.shape == stored.shape
     assert new.std() > 0
