@@ -128,6 +128,12 @@ def _migrate_graphs(state: State) -> None:
 def _migrate_cubical(state: State) -> None:
     state.setdefault("channel_names_", None)
     state.setdefault("scales_", [])
+    if "channel_axis_" not in state:  # before format 6
+        state["channel_axis_"] = state["_fitted_parameters"]["channel_axis"]
+        state["_palette_as_indices"] = True
+        state["_common_shape"] = ()  # another padded width is read, not refused
+        if len(state.get("_columns", ())) == 1:  # it held the samples, not time steps
+            state["_columns"] = []
 
 
 # By class or base class: an attribute that every fit has set, and the migration.
