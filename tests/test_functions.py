@@ -1,4 +1,5 @@
 import tracemalloc
+from collections import Counter
 from itertools import islice
 from math import comb
 
@@ -11,6 +12,7 @@ from numpy.testing import assert_array_equal
 
 from skexterior import (
     count_intervals,
+    distinct_intervals,
     exterior_barcode,
     iter_intervals,
     top_k_intervals,
@@ -58,6 +60,70 @@ def test_top_k_intervals(bars, k, layer):
 def test_exterior_barcode(bars, layer):
     found = exterior_barcode(bars, layer)
     assert sorted(map(tuple, found)) == sorted(all_intervals(bars, layer).values())
+
+
+@given(any_diagram, st.integers(1, 9), st.lists(layers, min_size=1, unique=True))
+def test_several_layers_get_a_row_each(bars, k, chosen):
+    expected = np.array([brute_top_k(bars, k, layer) for layer in chosen])
+    assert_array_equal(top_k_lengths(bars, k, chosen), expected, strict=True)
+
+
+def assert_longest_distinct(found, expected, k):
+    """Compare with a Counter of all intervals. Ties may come in any order."""
+    intervals = list(map(tuple, found.intervals.tolist()))
+    assert found.intervals.shape == (len(set(intervals)), 2)
+    assert [expected[each] for each in intervals] == list(found.multiplicities)
+    assert {type(each) for each in found.multiplicities} <= {int}
+    lengths = sorted((death - birth for birth, death in expected), reverse=True)
+    assert [death - birth for birth, death in intervals] == lengths[:k]
+
+
+@given(any_diagram, layers, st.none() | st.integers(1, 12))
+def test_distinct_intervals(bars, layer, k):
+    expected = Counter(all_intervals(bars, layer).values())
+    assert_longest_distinct(distinct_intervals(bars, layer, k=k), expected, k)
+
+
+@pytest.mark.parametrize("layer", [1, 2, 3])
+@pytest.mark.parametrize("decimals", [0, 1, 2, 15])
+@pytest.mark.parametrize("n_infinite", [0, 2, 9])
+def test_distinct_intervals_among_many_short_bars(rng, layer, decimals, n_infinite):
+    bars = random_bars(rng, 70, 0.3).round(decimals)
+    bars[:n_infinite, 1], bars[n_infinite // 2 : n_infinite + 1, 0] = np.inf, -np.inf
+    bars[-1] = np.inf
+    expected = Counter(all_intervals(bars, layer).values())
+    for k in None, 1, 2, 5, 300:
+        assert_longest_distinct(distinct_intervals(bars, layer, k=k), expected, k)
+
+
+@pytest.mark.parametrize(("layer", "decimals"), [(2, 15), (20, 2), (200, 15)])
+def test_multiplicities_sum_to_the_size_of_the_layer(rng, layer, decimals):
+    bars = random_bars(rng, 1100, 0.5).round(decimals)
+    intervals, multiplicities = distinct_intervals(bars, layer)
+    assert multiplicities.sum() == count_intervals(bars, layer)
+    assert multiplicities.min() > 0
+    assert len(np.unique(intervals.view(complex))) == len(intervals)
+
+
+def test_copies_and_ties_are_not_visited():
+    n = 100_000  # 5 * 10**9 groups, and far more copies
+    intervals, multiplicities = distinct_intervals(np.c_[[0] * n, n:0:-1], 4)
+    assert intervals[:, 1].tolist() == list(range(n - 3, 0, -1))
+    assert multiplicities.tolist() == [comb(older, 3) for older in range(3, n)]
+
+
+def test_too_many_distinct_intervals_are_refused():
+    n = 20_000
+    with pytest.raises(ValueError, match=f"{3 * comb(n, 2):,} values.*Set k"):
+        distinct_intervals(np.c_[:n, n : 2 * n])
+    bars = [[0, 6], [1, 7], [3, 8]]
+    assert len(distinct_intervals(bars, k=10**30, max_output_size=9).intervals) == 3
+    with pytest.raises(ValueError, match=r"max_output_size=5\. Lower k"):
+        distinct_intervals(bars, k=2, max_output_size=5)
+    with pytest.raises(ValueError, match="18 values"):  # 995 bits take 16 words
+        distinct_intervals([[0, 1]] * 1000, 500, max_output_size=17)
+    with pytest.raises(ValueError, match="k must be at least 1"):
+        distinct_intervals(bars, k=0)
 
 
 def test_search_resumes_over_many_groups(rng):
@@ -108,6 +174,8 @@ def test_sizes_are_refused_before_allocating():
         top_k_lengths([[0, 1]], 10**12)
     with pytest.raises(ValueError, match=r"max_output_size.*Lower k"):
         top_k_intervals([[0, 1]], 10**12)
+    with pytest.raises(ValueError, match="max_output_size=5"):
+        top_k_lengths([[0, 1]], 2, [1, 2, 3], max_output_size=5)
     with pytest.raises(ValueError, match=r"10\^\d+ values.*top_k_intervals"):
         exterior_barcode([[0, 1]] * 20_000, 10_000)
     with pytest.raises(ValueError, match="max_output_size=5"):
@@ -119,6 +187,7 @@ def test_sizes_are_refused_before_allocating():
     "function",
     [
         count_intervals,
+        distinct_intervals,
         exterior_barcode,
         iter_intervals,
         lambda d, layer: top_k_lengths(d, 1, layer),

@@ -4,7 +4,7 @@ import heapq
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
@@ -24,10 +24,12 @@ from timing import (
 )
 
 from skexterior import (
+    CubicalPersistence,
     PointCloudPersistence,
     TopKExteriorVectorizer,
     TopKProfileVectorizer,
     count_intervals,
+    distinct_intervals,
     iter_intervals,
     top_k_lengths,
 )
@@ -133,6 +135,32 @@ def _large_diagrams() -> None:
         partial(np.argsort, bars[:, 0].copy()),
         rounds=5,
     )
+
+
+def layers(data: Path | None) -> None:
+    """Time `distinct_intervals` on the paper's bars, and on the holes of a texture."""
+    race_header()
+    for exponent, mean_length in product((4, 5, 6), (0.01, 0.05, 0.3)):
+        bars = paper_bars(10**exponent, mean_length)
+        race(
+            f"The 1,000 longest of layer 30, 10^{exponent} bars, L={mean_length}",
+            partial(distinct_intervals, bars, 30, k=1000),
+            "`np.sort` of the births",
+            partial(np.sort, bars[:, 0].copy()),
+            rounds=7,
+        )
+    if data is None:
+        return
+    with np.load(data / "images/outex.npz") as file:
+        bars = CubicalPersistence(1).transform(file["images"][:1]).loc[0, "H1"]
+    print(f"\nWhole layers of {len(bars)} bars from Outex:\n")
+    header("Layer", "Intervals", "Distinct", "Ours (ms)")
+    for layer in 2, 20, 200:
+        whole_layer = partial(distinct_intervals, bars, layer)
+        copies = whole_layer().multiplicities
+        assert copies.sum() == count_intervals(bars, layer)
+        (seconds,) = best_times(whole_layer)
+        row(layer, f"{copies.sum():.2g}", f"{len(copies):,}", figure(1e3 * seconds))
 
 
 def _batches() -> None:

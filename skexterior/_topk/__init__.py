@@ -6,8 +6,9 @@ Arrays of checked bars go in, and arrays come out. Read the files in this order:
 
 1. `best_first.py`: Algorithm 1, the grouped best-first search. Its docstring explains
    the anchors, streams and groups of Theorem 3, and its cost is that of Theorem 4.
-2. `intervals.py`: the paper's "interval identities", the bars behind each length.
-3. `counts.py`: the size of a layer, as the sum of the multiplicities in Theorem 3.
+2. `intervals.py`: the paper's "interval identities", the bars behind each length, and
+   the distinct intervals of a layer.
+3. `counts.py`: the multiplicities of Theorem 3, summed for an interval or a layer.
 4. `sweep.py`: the same groups, met rank by rank. It is faster for low layers.
 5. `longest.py`: layer 1, which is the longest bars themselves.
 6. `batch.py`: many diagrams in one call. It chooses among those three methods, and

@@ -202,6 +202,32 @@ def pop_groups(
 
 
 @kernel
+def pop_distinct(
+    birth: Floats, death: Floats, last_tie: Ints, search: Search, size: int, out: Ints
+) -> int:
+    """Fill `out` with the next distinct intervals, and return the heap's size.
+
+    A row holds the bar at which an interval begins and the bar at which it ends. Bars
+    born together must ascend by death, so that the last of them anchors every interval
+    that the others do. `last_tie` is the last position of each bar's death.
+    """
+    n, count = len(birth), 0
+    bar_at = search.earliest[_leaf_count(n) :]
+    while size > 0 and count < len(out):
+        anchor = signed(search.heap_anchor[0])
+        if anchor + 1 < n and birth[anchor + 1] == birth[anchor]:
+            search.position[anchor] = n - 1  # ends its stream
+        else:
+            other = signed(bar_at[search.position[anchor]])
+            last = other if death[other] < death[anchor] else anchor
+            out[count, 0], out[count, 1] = anchor, last
+            search.position[anchor] = last_tie[last]  # skips the groups that end alike
+            count += 1
+        size = _advance(birth, death, 2, search, size)
+    return size
+
+
+@kernel
 def read_stream(earliest: Indices, anchor: int, out: Ints) -> None:
     """Fill `out` with the first bars of a stream, given a tree with no spare room."""
     n_leaves, position = len(earliest) // 2, -1
