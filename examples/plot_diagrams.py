@@ -14,7 +14,7 @@ from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
 from skexterior import TopKProfileVectorizer
-from skexterior.plotting import plot_barcode, plot_profiles
+from skexterior.plotting import plot_diagram, plot_profiles
 
 # The classes have bars of the same lengths, which are born early or late.
 rng = np.random.default_rng(0)
@@ -30,6 +30,6 @@ print(f"Accuracy: {cross_val_score(model, diagrams, y, cv=3).mean():.2f}")
 
 features = vectorizer.set_output(transform="pandas").fit_transform(diagrams)
 figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
-plot_barcode(diagrams[0], k=3, layer=1, ax=left)
+plot_diagram({"early": diagrams[0], "late": diagrams[1]}, ax=left)
 plot_profiles(features, y, ax=right).set_title("Only the cut tells the classes apart")
 figure.savefig("plot_diagrams.png", dpi=90)

@@ -16,6 +16,7 @@ from skexterior import (
     bottleneck_distance,
     bottleneck_matching,
 )
+from skexterior.plotting import plot_matching
 
 TILE = 165
 
@@ -29,16 +30,9 @@ print(f"Neighbours from the same photo: {np.mean(photo[nearest] == photo):.2f}")
 figure, axes = plt.subplots(1, 3, figsize=(12, 4), layout="constrained")
 rows = [TILE, nearest[TILE]]
 a, b = diagrams["H1"].iloc[rows]
-for ax, row, title in zip(axes, rows, ["A tile", "Its neighbour"], strict=False):
+for ax, row, title in zip(axes, rows, ["a: a tile", "b: its neighbour"], strict=False):
     ax.imshow(tiles[row], cmap="gray", vmin=0, vmax=255)
     ax.set(title=title, xticks=[], yticks=[])
-    axes[2].scatter(*diagrams.loc[row, "H1"].T, s=15, label=title, zorder=2)
-for i, j in bottleneck_matching(a, b):  # -1 is the nearest point of the diagonal
-    first = a[i] if i >= 0 else [b[j].mean()] * 2
-    second = b[j] if j >= 0 else [a[i].mean()] * 2
-    axes[2].plot(*np.transpose([first, second]), color="0.5", lw=0.8, zorder=1)
-axes[2].axline((a.min(), a.min()), slope=1, color="0.8")
-axes[2].set(xlabel="birth", ylabel="death")
+plot_matching(a, b, bottleneck_matching(a, b), ax=axes[2])
 axes[2].set_title(f"Their holes, at a distance of {bottleneck_distance(a, b):.1f}")
-axes[2].legend()
 figure.savefig("plot_distances.png", dpi=90)

@@ -1,6 +1,5 @@
 """From a fitted model's features back to the nodes, points or pixels behind them."""
 
-from .following import Arrival
-from .sources import Trace, trace
+from .sources import Trace, trace, weigh_sources
 
-__all__ = ["Arrival", "Trace", "trace"]
+__all__ = ["Trace", "trace", "weigh_sources"]

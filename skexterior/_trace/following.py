@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from inspect import signature
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -20,15 +19,8 @@ from .._front_ends.supports.cells import Cell
 from .._utils.kinds import is_frame
 from .._utils.samples import as_batch_of_one
 from .._utils.typing import Floats
+from .arrivals import Arrival
 from .steps import list_steps
-
-
-class Arrival(NamedTuple):
-    """The sample as it reaches one front end, with that front end's plan."""
-
-    plan: Plan
-    sample: Any
-    supports: Supports  # of its bars there; empty unless asked for
 
 
 class Diagram(NamedTuple):
@@ -149,24 +141,12 @@ def _explain(
     front_end: FrontEnd, sample: Any, support: bool
 ) -> tuple[pd.DataFrame, Supports]:
     """Return the table of a front end's `explain`, and its supports if asked for."""
-    plan = plan_of(front_end)
     if getattr(front_end.explain, "__func__", None) is FrontEnd.explain:
-        return explain_sample(plan, sample, support)
-    if not support:
+        return explain_sample(plan_of(front_end), sample, support)
+    if not support:  # a subclass has its own `explain`
         return front_end.explain(sample), Supports([], math.inf)
-    if "support" in signature(front_end.explain).parameters:
-        table = front_end.explain(sample, support=True)
-        return table, Supports([Block.of(table["support"].tolist())], math.inf)
-    # A subclass from before `support`, which may have changed the bars.
-    table = front_end.explain(sample)
-    own, supports = explain_sample(plan, sample, support)
-    columns = ["diagram", "born_at", "dies_at"]
-    if table[columns].to_numpy().tolist() != own[columns].to_numpy().tolist():
-        raise TypeError(
-            f"{plan.workers.title}.explain returns cells of its own, whose supports are"
-            " unknown. Give it the argument `support`, or leave out support=True."
-        )
-    return table, supports
+    table = front_end.explain(sample, support=True)
+    return table, Supports([Block.of(table["support"].tolist())], math.inf)
 
 
 def _split(

@@ -2,22 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain
-from typing import Any
+from itertools import chain, groupby
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from .._diagrams.names import name_of
+from .._diagrams.names import dimension_of, name_of
 from .._front_ends.base import FrontEnd
 from .._front_ends.supports.blocks import check_support
-from .._front_ends.supports.cells import Cell, Support
-from .._utils.typing import Flags, Floats
+from .._front_ends.supports.cells import Cell, Support, as_cells
+from .._utils.parameters import check_integer
+from .._utils.typing import Flags, Floats, Ints
 from .._vectorizer.base import Vectorizer
+from .arrivals import Arrival
 from .following import Diagram, follow_sample
 from .steps import split_at_vectorizer
 from .weights import weigh_features
+
+CellWeights = dict[Cell, float]
+
+_CHOOSE_ONE = "Choose one of them with front_end=0, 1, ..."
 
 
 class Trace:
@@ -53,19 +59,23 @@ class Trace:
         for diagram, rows in members:
             yield tuple(found[diagram.arrival][diagram.first_row + row] for row in rows)
 
-    def spread(self, weights: Any) -> list[dict[Cell, float]]:
+    def spread(self, weights: Any) -> list[CellWeights]:
         """Return for each arrival the weight that the features put on each cell.
 
         Under `support`, each cell of a bar's support bears all of that bar's weight. A
         piece that is the whole sample would show no place, so it keeps its own cells.
         """
-        found: list[dict[Cell, float]] = [defaultdict(float) for _ in self.arrivals]
+        found: list[CellWeights] = [defaultdict(float) for _ in self.arrivals]
         by_bar = [np.zeros(arrival.supports.n_bars) for arrival in self.arrivals]
-        for diagram, by_end in self._weigh_ends(weights):
+        for diagram, intervals in self._weigh_intervals(weights):
+            members = _Members.of(intervals)
             if self._support:
-                rows = np.flatnonzero(np.arange(len(by_end)) != diagram.whole)
-                by_bar[diagram.arrival][diagram.first_row + rows] = by_end[rows].sum(1)
-                by_end[rows] = 0
+                members = members.apart()
+                is_whole = members.bar == diagram.whole
+                rows = diagram.first_row + members.bar[~is_whole]
+                np.add.at(by_bar[diagram.arrival], rows, members.share[~is_whole])
+                members = members._replace(share=members.share * is_whole)
+            by_end = members.share_among_ends(diagram.bars)
             for row, side in np.argwhere(by_end).tolist():
                 if cell := diagram.cells[row][side]:
                     found[diagram.arrival][cell] += by_end.item(row, side)
@@ -74,10 +84,22 @@ class Trace:
                 by_cell[cell] += weight
         return found
 
-    def _weigh_ends(self, weights: Any) -> Iterator[tuple[Diagram, Floats]]:
-        """Yield each diagram that gets weight, and the weights of its bars' two ends.
+    def spread_over_one_sample(
+        self, weights: Any, front_end: int | None
+    ) -> list[tuple[Arrival, CellWeights]]:
+        """Return the chosen arrival with its `spread`, or all if they see the same."""
+        found = list(zip(self.arrivals, self.spread(weights), strict=True))
+        if front_end is not None:
+            return [found[check_integer("front_end", front_end, 0, len(found) - 1)]]
+        if not all(map(self.arrivals[0].sees_the_same, self.arrivals[1:])):
+            raise ValueError(f"The front ends see different things. {_CHOOSE_ONE}")
+        return found
 
-        The intervals of a bin share its weight by length.
+    def _weigh_intervals(self, weights: Any) -> Iterator[tuple[Diagram, pd.DataFrame]]:
+        """Yield each diagram that gets weight, and its intervals with their `share`.
+
+        The intervals of a bin share its weight by length. Under a constant function
+        all cells tie, so none of them gets any.
         """
         feature, names = self.intervals.index.factorize()
         lengths = self.intervals["length"].to_numpy()
@@ -85,11 +107,14 @@ class Trace:
         shares = weigh_features(weights, pd.Index(names), self._later_steps)[feature]
         shares *= lengths / np.where(totals > 0, totals, 1)[feature]
         table = self.intervals.assign(share=shares)[shares != 0]
+        is_constant = dict(zip(self._diagrams, self._find_constant(), strict=True))
         for name, intervals in table.groupby("diagram", sort=False, observed=True):
-            diagram = self._diagrams[name]
-            # An infinite end has no cell, but its bar has a support.
-            is_open = np.isfinite(diagram.bars) | self._support
-            yield diagram, _share_among_ends(intervals, diagram.bars, is_open)
+            if not is_constant[name]:
+                yield self._diagrams[name], intervals
+
+    def _find_constant(self) -> Iterator[bool]:
+        for number, diagrams in groupby(self._diagrams.values(), attrgetter("arrival")):
+            yield from self.arrivals[number].find_constant(d.bars for d in diagrams)
 
 
 def trace(model: Any, sample: Any, *, support: bool = False) -> pd.DataFrame:
@@ -132,11 +157,86 @@ def trace(model: Any, sample: Any, *, support: bool = False) -> pd.DataFrame:
     return table
 
 
+def weigh_sources(
+    model: Any,
+    sample: Any,
+    weights: Any,
+    *,
+    support: bool = False,
+    front_end: int | None = None,
+) -> pd.Series:
+    """Spread the weights of a model's features over the cells of one sample.
+
+    The intervals of a feature share its weight by length, and each share goes to the
+    cells at which the interval begins and ends. A feature that is 0 weighs on no cell,
+    and neither does one whose function is constant on the sample.
+
+    Parameters
+    ----------
+    model : fitted Pipeline, or a fitted search or other wrapper around one
+        As for `trace`.
+    sample : one sample of the model's input
+        As for `trace`.
+    weights : array-like, Series or dict by feature name, SHAP Explanation, or str
+        A number for each feature: a forest's importance, a linear model's term
+        (coefficient times value) or a SHAP value. The name of one feature gives it a
+        weight of 1.
+
+        Without names, give one number for each column that the final estimator sees.
+        They are followed back through steps that scale, select, reorder or repeat
+        columns, but not through one that mixes them, as `PCA` does. If later steps
+        change the number of columns, one for each of the vectorizer's will do too.
+    support : bool, default=False
+        Whether to weigh whole pieces, loops and holes in place of critical cells. All
+        members of an interval then get equal parts of its share, and each cell of a
+        member's support gets that whole part. A piece that is the whole sample still
+        weighs only on its critical cells.
+    front_end : int, default=None
+        The one front end of a union to weigh, counted from 0. None adds them up, which
+        needs them to be of one class and to see the same sample, in the same `shape`.
+
+    Returns
+    -------
+    weights : Series
+        Indexed by the cells of `trace`, which are tuples: ``weights[(3,)]`` is the
+        weight of atom 3. A graph or molecule lists all of its nodes first, in order.
+        Any other cell is listed only if weight falls on it.
+
+    See Also
+    --------
+    skexterior.plotting.plot_sources : Draw these weights.
+
+    Examples
+    --------
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from skexterior import GraphPersistence, TopKExteriorVectorizer, weigh_sources
+    >>> steps = GraphPersistence("attribute:mass"), TopKExteriorVectorizer(1, 1)
+    >>> model = make_pipeline(*steps).fit(["CCO"])
+    >>> weigh_sources(model, "NCS", "attribute_mass_extended+_H0_L1_top1").to_dict()
+    {(0,): 0.0, (1,): 0.5, (2,): 0.5}
+    """
+    traced = Trace(model, sample, support=support)
+    found = traced.spread_over_one_sample(weights, front_end)
+    if len(found) > 1 and any(arrival.has_own_grid for arrival, _ in found):
+        raise ValueError(
+            "The cells of 'dtm' are nodes of its own grid, so they cannot be added to"
+            f" those of the other front ends. {_CHOOSE_ONE}"
+        )
+    totals = defaultdict(float, dict.fromkeys(found[0][0].nodes(), 0.0))
+    for _, by_cell in found:
+        for cell, weight in by_cell.items():
+            totals[cell] += weight
+    cells = pd.Index(as_cells(totals), name="cell")
+    return pd.Series(list(totals.values()), cells, dtype=float, name="weight")
+
+
 def _name_diagrams(source: Any, vectorizer: Vectorizer, n_diagrams: int) -> list[str]:
     """Return the vectorizer's names for the columns of a front end or a union."""
     has_names = hasattr(vectorizer, "feature_names_in_")
     if not has_names and not isinstance(source, FrontEnd):  # a union has dropped them
-        return list(map(name_of, range(n_diagrams)))
+        if dimension_of(vectorizer.diagram_names_[0]) is None:
+            return vectorizer.diagram_names_
+        return list(map(name_of, range(n_diagrams)))  # as fitted before 0.6
     try:
         return list(source.get_feature_names_out())
     except AttributeError:  # a step within a branch has none
@@ -147,22 +247,40 @@ def _rows(table: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
     return zip(*(table[column].tolist() for column in columns), strict=True)
 
 
-def _share_among_ends(intervals: pd.DataFrame, bars: Floats, is_open: Flags) -> Floats:
-    """Return the weight on both ends of each bar, of which only the open take any.
+class _Members(NamedTuple):
+    """The members of some intervals of one diagram, each with its interval's values."""
 
-    An interval's share goes in equal parts to those ends of its members that are its
-    own ends. If it is clipped on both sides, it goes to all of their ends.
-    """
-    members = intervals["members"].tolist()
-    rows = np.fromiter(chain.from_iterable(members), np.intp)
-    owner = np.arange(len(members)).repeat(np.fromiter(map(len, members), np.intp))
-    birth, death, share = intervals[["birth", "death", "share"]].to_numpy()[owner].T
+    bar: Ints
+    interval: Ints
+    birth: Floats
+    death: Floats
+    share: Floats
 
-    def count_in_interval(ends: Flags) -> NDArray[Any]:
-        return np.bincount(owner, ends.sum(axis=1))[owner]
+    @classmethod
+    def of(cls, intervals: pd.DataFrame) -> "_Members":
+        members = intervals["members"].tolist()
+        bar = np.fromiter(chain.from_iterable(members), np.int64)
+        interval = np.arange(len(members)).repeat(list(map(len, members)))
+        values = intervals[["birth", "death", "share"]].to_numpy()
+        return cls(bar, interval, *values[interval].T)
 
-    ends, takes = bars[rows], is_open[rows]
-    is_own = takes & ((ends == birth[:, None]) | (ends == death[:, None]))
-    takes = np.where(count_in_interval(is_own)[:, None] > 0, is_own, takes)
-    parts = takes.T * share / np.maximum(count_in_interval(takes), 1)
-    return np.column_stack([np.bincount(rows, side, len(bars)) for side in parts])
+    def apart(self) -> "_Members":
+        """Return each member on its own, with an equal part of its interval's share."""
+        share = self.share / np.bincount(self.interval)[self.interval]
+        return self._replace(interval=np.arange(len(share)), share=share)
+
+    def share_among_ends(self, bars: Floats) -> Floats:
+        """Return the weight on both ends of each bar. An infinite end takes none.
+
+        An interval's share goes in equal parts to those ends of its members that are
+        its own ends. If it is clipped on both sides, it goes to all of their ends.
+        """
+        ends = bars[self.bar]
+        is_own = (ends == self.birth[:, None]) | (ends == self.death[:, None])
+        takes = np.where(self._count(is_own)[:, None] > 0, is_own, np.isfinite(ends))
+        parts = takes.T * self.share / np.maximum(self._count(takes), 1)
+        return np.column_stack([np.bincount(self.bar, p, len(bars)) for p in parts])
+
+    def _count(self, ends: Flags) -> Floats:
+        """Return for each member how many of its interval's ends are flagged."""
+        return np.bincount(self.interval, ends.sum(axis=1))[self.interval]

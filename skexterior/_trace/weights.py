@@ -9,10 +9,7 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.preprocessing import FunctionTransformer
 
 from .._utils.floats import as_floats
-from .._utils.input_warnings import warn
 from .._utils.typing import Floats, Ints
-
-_BY_NAME = "give a Series or dict by the vectorizer's get_feature_names_out()"
 
 
 class _Columns(NamedTuple):
@@ -44,6 +41,8 @@ def weigh_features(weights: Any, features: pd.Index, steps: list[Any]) -> Floats
 
 def _read(weights: Any, features: pd.Index) -> tuple[Floats, list[Any] | None]:
     names = None
+    if isinstance(weights, str):
+        weights = {weights: 1.0}
     if isinstance(weights, dict):
         weights = pd.Series(weights)
     if isinstance(weights, pd.Series) and not isinstance(weights.index, pd.RangeIndex):
@@ -77,19 +76,14 @@ def _place_columns(n_weights: int, features: pd.Index, steps: list[Any]) -> Ints
     may_be_seen = seen.width in (n_weights, None)
     if may_be_seen and seen.features is not None:
         return seen.features
-    if n_weights == len(features):
-        if may_be_seen:
-            warn(
-                f"{seen.obstacle} The weights are taken for the vectorizer's features,"
-                f" in its order, which misleads if they are a later step's. If they are"
-                f" the vectorizer's, {_BY_NAME}."
-            )
-        return np.arange(n_weights)
     if may_be_seen:
         raise ValueError(
             f"{seen.obstacle} So its columns' weights have no place in the sample."
-            f" Weigh the vectorizer's {len(features)} features, and {_BY_NAME}."
+            f" Weigh the vectorizer's {len(features)} features, and give weights as a"
+            " Series or dict by its get_feature_names_out()."
         )
+    if n_weights == len(features):
+        return np.arange(n_weights)
     other = f" and the model {seen.width}" * (seen.width not in (len(features), None))
     raise ValueError(
         f"weights holds {n_weights} numbers, but the vectorizer has {len(features)}"

@@ -1,15 +1,14 @@
 """A barcode with its Top-K intervals."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._diagrams.checks import check_diagram
 from .._functions import top_k_intervals
-from .._kernels.scan import survey
 from .._utils.parameters import check_integer
 from .._utils.typing import Floats, Ints
-from ._common import MAX_TICKS, axes_or_new
+from ._common import MAX_TICKS, axes_or_new, edges_around, literal, read_diagrams
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,13 +19,14 @@ _COLOURS = ["C0", "C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9"]  # C7 is grey
 
 
 class _Layout(NamedTuple):
-    """Where things go. Levels run downwards, and a full row is 1 high."""
+    """Where one diagram's bars go. Levels run downwards, and a full row is 1 high."""
 
     marked: Ints  # the rows of the bars that are members
     plain: Ints
     plain_height: float
     crowded: bool
     bar_level: Floats  # by row of the diagram
+    start: float
     divider: float
     top_level: Floats  # by interval
     edges: tuple[float, float]  # where infinite bars are cut
@@ -38,14 +38,14 @@ def plot_barcode(
     """Draw a barcode, with the Top-K intervals of a layer below and their bars marked.
 
     Each interval has a colour, and is drawn in it again on each of its member bars.
-    Arrows mark infinite ends.
+    Arrows mark infinite ends. Several diagrams are drawn one below the other.
 
     Parameters
     ----------
-    diagram : array-like of shape (n_bars, 2)
-        Births and deaths.
+    diagram : array-like of shape (n_bars, 2), or a sample with several
+        Births and deaths, in any form that `plot_diagram` takes.
     k : int, default=3
-        The number of intervals to mark, at most 100.
+        The number of intervals to mark in each diagram, at most 100.
     layer : int, default=2
         The number of bars that make an interval.
     ax : matplotlib Axes, default=None
@@ -55,45 +55,59 @@ def plot_barcode(
     -------
     ax : matplotlib Axes
     """
-    bars = check_diagram(diagram)
-    intervals, members = top_k_intervals(
-        bars, check_integer("k", k, 1, _MAX_MARKED), layer
-    )
-    ax = axes_or_new(ax)
-    layout = _lay_out(bars, members)
-    for rows, height, colour in (
-        (layout.plain, 0.6 * layout.plain_height, "0.75"),
-        (layout.marked, 0.7, "0.3"),
-    ):
-        _draw(ax, bars[rows], layout.bar_level[rows], height, colour, layout.edges)
-    _mark_intervals(ax, intervals, members, layout)
-    _label(ax, intervals, layout)
+    diagrams, k = read_diagrams(diagram), check_integer("k", k, 1, _MAX_MARKED)
+    tops = [top_k_intervals(bars, k, layer) for bars in diagrams.values()]
+    visible = [bars[bars[:, 1] > bars[:, 0]] for bars in diagrams.values()]
+    n_intervals = sum(len(top.intervals) for top in tops)
+    crowded = sum(map(len, visible)) + n_intervals > MAX_TICKS
+    ax, edges = axes_or_new(ax), edges_around(visible)
+    ticks: dict[float, str] = {}
+    start = 0.0
+    for (name, bars), (intervals, members) in zip(diagrams.items(), tops, strict=True):
+        if start:
+            ax.axhline(start - 0.5, color="black", lw=0.8)
+        layout = _lay_out(bars, members, start, crowded, edges)
+        _draw_bars(ax, bars, layout)
+        _mark_intervals(ax, intervals, members, layout)
+        for level, text in _name_rows(intervals, layout):
+            ticks[level] = f"{literal(name)}, {text}" if name else text
+        start = layout.divider + len(intervals) + 1.25
+    _set_ticks(ax, ticks, spacing=start / MAX_TICKS * crowded)
+    pad = 0.03 * (edges[1] - edges[0])
+    ax.set(xlim=(edges[0] - pad, edges[1] + pad), ylim=(start - 0.5, -0.25))
     what = "bars" if layer == 1 else f"overlaps of {layer} bars"
-    ax.set_title(
-        f"Layer {layer}" + (f": the longest {what}" if len(intervals) else " is empty")
-    )
+    summary = f": the longest {what}" if n_intervals else " is empty"
+    ax.set(title=f"Layer {layer}{summary}", xlabel="filtration value")
     return ax
 
 
-def _lay_out(bars: Floats, members: Ints) -> _Layout:
+def _lay_out(
+    bars: Floats, members: Ints, start: float, crowded: bool, edges: tuple[float, float]
+) -> _Layout:
     """Return the layout: members get full rows, and a crowd of others thin ones."""
     rows = np.flatnonzero(bars[:, 1] > bars[:, 0])
     rows = rows[np.lexsort((-bars[rows, 1], bars[rows, 0]))]
     is_member = np.isin(rows, members)
     marked, plain = rows[is_member], rows[~is_member]
-    crowded = len(rows) + len(members) > MAX_TICKS
     thin = min(1, max(len(marked), 10) / max(len(plain), 1)) if crowded else 1
     heights = np.where(is_member, 1, thin)
     bar_level = np.zeros(len(bars))
-    bar_level[rows] = heights.cumsum() - heights / 2
-    divider = heights.sum() + 0.5
+    bar_level[rows] = start + heights.cumsum() - heights / 2
+    divider = start + max(heights.sum(), 1) + 0.5
     top_level = divider + 1 + np.arange(len(members))
+    return _Layout(
+        marked, plain, thin, crowded, bar_level, start, divider, top_level, edges
+    )
 
-    *_, low, high = survey(bars)
-    low, high = (low, high) if low <= high else (0.0, 1.0)
-    margin = 0.08 * (high - low or 1)
-    edges = low - margin, high + margin
-    return _Layout(marked, plain, thin, crowded, bar_level, divider, top_level, edges)
+
+def _draw_bars(ax: "Axes", bars: Floats, layout: _Layout) -> None:
+    for rows, height, colour in (
+        (layout.plain, 0.6 * layout.plain_height, "0.75"),
+        (layout.marked, 0.7, "0.3"),
+    ):
+        _draw(ax, bars[rows], layout.bar_level[rows], height, colour, layout.edges)
+    if len(layout.top_level):
+        ax.axhline(layout.divider, color="0.7", lw=0.8, ls="--")
 
 
 def _mark_intervals(
@@ -116,26 +130,26 @@ def _mark_intervals(
             ax.vlines(ends, levels.min(), level[0], colour, ":", lw=1, zorder=0)
 
 
-def _label(ax: "Axes", intervals: Floats, layout: _Layout) -> None:
-    rows = sorted(
-        [*layout.marked, *layout.plain], key=lambda row: layout.bar_level[row]
-    )
-    if layout.crowded:
-        ticks = {layout.divider / 2: f"{len(rows):,} bars"}
+def _name_rows(intervals: Floats, layout: _Layout) -> Iterator[tuple[float, str]]:
+    """Yield the level and the text of each tick that a diagram could get."""
+    rows = [*layout.marked, *layout.plain]
+    if layout.crowded or not rows:
+        count = f"{len(rows):,} bar" + "s" * (len(rows) != 1)
+        yield (layout.start + layout.divider - 0.5) / 2, count
     else:
-        ticks = {layout.bar_level[row]: f"bar {row}" for row in rows}
-    bottom = layout.divider + len(intervals) + 0.75
-    step = int(np.ceil(bottom / MAX_TICKS)) if layout.crowded else 1
-    for rank, (birth, death) in list(enumerate(intervals))[::step]:
-        ticks[layout.top_level[rank]] = f"top {rank + 1}: {death - birth:.3g}"
-    ax.set_yticks(list(ticks), list(ticks.values()))
+        yield from ((layout.bar_level[row], f"bar {row}") for row in rows)
+    for rank, (birth, death) in enumerate(intervals):
+        yield layout.top_level[rank], f"top {rank + 1}: {death - birth:.3g}"
+
+
+def _set_ticks(ax: "Axes", ticks: dict[float, str], spacing: float) -> None:
+    """Set those of the ticks that lie at least `spacing` below the one before."""
+    levels: list[float] = []
+    for level in sorted(ticks):
+        if not levels or level >= levels[-1] + spacing:
+            levels.append(level)
+    ax.set_yticks(levels, [ticks[level] for level in levels])
     ax.tick_params(axis="y", length=0)
-    ax.axhline(layout.divider, color="0.5", lw=0.8)
-    left, right = layout.edges
-    pad = 0.03 * (right - left)
-    ax.set(
-        xlim=(left - pad, right + pad), ylim=(bottom, -0.25), xlabel="filtration value"
-    )
 
 
 def _draw(

@@ -1,18 +1,24 @@
 """What the pictures share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
+from .._diagrams.batch import read_batch
+from .._diagrams.checks import BarRules, Column
 from .._utils.dependencies import import_optional
+from .._utils.samples import as_batch_of_one
 from .._utils.typing import Floats
+from .._vectorizer.base import _is_row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_TICKS = 24
 MAX_NAMED_NODES = 40
+LEGEND_ROWS = 15
 _MAX_LAID_OUT = 1000  # a layout holds all distances, and goes over them many times
 
 Weights = dict[Any, float]
@@ -29,6 +35,47 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
         return ax
     pyplot = import_optional("matplotlib.pyplot", "plot", "skexterior.plotting")
     return pyplot.subplots(layout="constrained")[1]
+
+
+def read_diagrams(sample: Any) -> dict[str, Floats]:
+    """Return the checked diagrams of one sample by name, from any form that we read."""
+    shape = getattr(sample, "shape", ())
+    is_column = isinstance(sample, pd.Series) and sample.index.dtype.kind != "O"
+    is_batch = is_column or (len(shape) == 3 and shape[2] == 3)  # as of giotto-tda
+    X = sample if is_batch else as_batch_of_one(sample, is_row=_is_row(sample))
+    batch = read_batch(X, flip=False)
+    if batch.n_samples != 1:
+        raise ValueError(f"This is a batch of {batch.n_samples} samples. Select one.")
+    return {
+        name: Column(diagrams, BarRules(), name, first_sample=None).pack().bars
+        for name, diagrams in batch.columns.items()
+    }
+
+
+def edges_around(diagrams: Iterable[Floats]) -> tuple[float, float]:
+    """Return the places at which to draw -inf and inf, just past all finite values."""
+    ends = np.concatenate([bars.ravel() for bars in diagrams])
+    finite = ends[np.isfinite(ends)]
+    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 1.0)
+    margin = 0.08 * (high - low or abs(high) or 1)
+    return low - margin, high + margin
+
+
+def add_legend(
+    ax: "Axes", handles: Sequence[Any], labels: Iterable[Any], **options: Any
+) -> None:
+    """Add a legend whose labels stay text, even if they begin with an underscore."""
+    legend = ax.legend(handles, [" "] * len(handles), **options)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(literal(label))
+
+
+def colour_turn(number: int) -> int:
+    """Return how often the colour of this number has occurred before it."""
+    from matplotlib.colors import to_rgba
+
+    colours = [to_rgba(f"C{each}") for each in range(number + 1)]
+    return colours.count(colours[-1]) - 1
 
 
 class Shades:

@@ -13,7 +13,7 @@ from .._front_ends.point_cloud.metrics import Cloud
 from .._front_ends.point_cloud.network import Network, ShortestPaths
 from .._front_ends.point_cloud.plan import PointCloudPlan
 from .._front_ends.point_cloud.space import Space
-from .._trace import Arrival
+from .._trace.arrivals import Arrival
 from .._utils.typing import Floats
 from ._common import (
     MAX_NAMED_NODES,

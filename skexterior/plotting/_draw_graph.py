@@ -1,6 +1,7 @@
 """A molecule or a graph with shaded nodes and edges."""
 
 import io
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +10,8 @@ from scipy.sparse.csgraph import shortest_path
 
 from .._front_ends.graph.sources import as_source
 from .._front_ends.graph.sources.molecule import Molecule
-from .._trace import Arrival
+from .._trace.arrivals import Arrival
+from .._utils.typing import Floats
 from ._common import (
     MAX_NAMED_NODES,
     Shades,
@@ -33,7 +35,10 @@ def draw_graph(ax: "Axes", arrival: Arrival, weights: Weights, shades: Shades) -
     if isinstance(source, Molecule):
         _draw_molecule(ax, source.given, by_node, by_edge, shades)
     else:
-        _draw_nodes(ax, source, by_node, by_edge, shades)
+        places = _draw_nodes(ax, source, by_node, by_edge, shades)
+        if len(places) <= MAX_NAMED_NODES:
+            labels = arrival.plan.read([arrival.sample]).labels
+            _write_on_nodes(ax, places, source.nodes(), labels)
     ax.set_axis_off()
 
 
@@ -68,7 +73,8 @@ def _draw_molecule(
 
 def _draw_nodes(
     ax: "Axes", source: Any, by_node: Weights, by_edge: Weights, shades: Shades
-) -> None:
+) -> Floats:
+    """Draw a graph's nodes and edges, and return the places of the nodes."""
     from matplotlib.collections import LineCollection
 
     n, names = source.n_nodes, source.nodes()
@@ -84,19 +90,22 @@ def _draw_nodes(
         place_of = dict(zip(names, places, strict=True))
         draw_edges(ax, by_edge, place_of, shades, widest=7)
     colours = [shades.colour(by_node.get(name, 0)) for name in names]
-    is_named = n <= MAX_NAMED_NODES
     x, y = places.T
-    ax.scatter(
-        x,
-        y,
-        s=300 if is_named else 40,
-        color=colours or None,
-        edgecolors="0.4",
-        zorder=2,
-    )
-    for node in range(n if is_named else 0):
-        ax.text(
-            x[node], y[node], literal(names[node]), ha="center", va="center", size=8
-        )
+    size = 300 if n <= MAX_NAMED_NODES else 40
+    ax.scatter(x, y, s=size, color=colours or None, edgecolors="0.4", zorder=2)
     ax.set_aspect("equal")
     ax.margins(0.08)
+    return places
+
+
+def _write_on_nodes(
+    ax: "Axes", places: Floats, names: Iterable[Any], labels: Iterable[Any]
+) -> None:
+    """Write each node's label on it and its name beside it, or else its name on it."""
+    for (x, y), name, label in zip(places, names, labels, strict=True):
+        text = literal(name if label is None else label)
+        ax.text(x, y, text, ha="center", va="center", size=8)
+        if label is not None:
+            ax.annotate(
+                literal(name), (x, y), (8, 7), textcoords="offset points", size=6
+            )

@@ -9,22 +9,13 @@ from numpy.typing import NDArray
 
 from .._front_ends.cubical.filtrations import Vector
 from .._front_ends.cubical.plan import CubicalPlan
-from .._trace import Arrival
+from .._trace.arrivals import Arrival
 from .._utils.typing import Floats
 from ._common import Shades, Weights, lightest_first
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.colors import Colormap
-
-
-def read_grid(arrival: Arrival) -> tuple[NDArray[Any], int | None]:
-    """Return the array that an arrival's cells index, and the axis of its channels."""
-    reader = cast(CubicalPlan, arrival.plan).reader
-    (array,), axis = reader.read_all([arrival.sample]), reader.axis_of(arrival.sample)
-    if axis is None or array.size == 0:
-        return array.reshape(array.shape[1:]), None
-    return np.moveaxis(array, 0, axis), axis
 
 
 def spacing_of(arrivals: Iterable[Arrival]) -> Vector:
@@ -42,7 +33,7 @@ def draw_grid(
     spacing: Vector,
 ) -> None:
     """Draw each channel of a series; an image's channels and a volume are averaged."""
-    array, axis = read_grid(arrival)
+    array, axis = arrival.read_grid()
     cells = np.array(list(weights), np.intp).reshape(-1, array.ndim)
     heat = np.zeros(array.shape)
     heat[*cells.T] = list(weights.values())

@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ._common import MAX_TICKS, axes_or_new, literal
+from ._common import (
+    LEGEND_ROWS,
+    MAX_TICKS,
+    add_legend,
+    axes_or_new,
+    colour_turn,
+    literal,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,7 +21,6 @@ if TYPE_CHECKING:
 _RANKS = r"(_top\d+-|_top)?\d+$"
 # These tell classes apart once the colours have run out.
 _DASHES, _MARKERS = ("-", "--", ":", "-."), ".s^xDv+"
-_LEGEND_ROWS = 15
 
 
 def plot_profiles(
@@ -70,10 +76,8 @@ def plot_profiles(
             )
             (line,) = ax.plot(x, median[columns], ms=4, **_style_of(code))
         handles.append(line)
-    n_columns = -(-len(labels) // _LEGEND_ROWS)
-    legend = ax.legend(handles, [" "] * len(labels), title="class", ncols=n_columns)
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set_text(literal(label))  # set late, or a leading "_" would hide it
+    n_columns = -(-len(labels) // LEGEND_ROWS)
+    add_legend(ax, handles, labels, title="class", ncols=n_columns)
     if list(blocks) != [""]:
         shown = list(blocks.items())[:: -(-len(blocks) // MAX_TICKS)]
         centres = [np.mean(columns) + 1 for _, columns in shown]
@@ -91,10 +95,7 @@ def plot_profiles(
 
 def _style_of(code: int) -> dict[str, Any]:
     """Return the colour, dashes and marker of the class with this number."""
-    from matplotlib.colors import to_rgba
-
-    colours = [to_rgba(f"C{number}") for number in range(code + 1)]
-    turn = colours.count(colours[-1]) - 1  # a style may repeat a colour in its cycle
+    turn = colour_turn(code)
     return {
         "color": f"C{code}",
         "linestyle": _DASHES[turn % len(_DASHES)],

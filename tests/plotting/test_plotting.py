@@ -9,7 +9,10 @@ from sklearn.pipeline import make_pipeline, make_union
 from skexterior import CubicalPersistence, TopKExteriorVectorizer, TopKProfileVectorizer
 from skexterior.plotting import (
     plot_barcode,
+    plot_diagram,
     plot_grid_search,
+    plot_layers,
+    plot_matching,
     plot_profiles,
     plot_sources,
 )
@@ -52,6 +55,17 @@ def test_barcode_draws_every_bar_inside_the_axes(ax, rng, n, infinite):
     low, high = ax.get_xlim()
     assert all(low < left <= right < high for left, right in drawn)
     assert len(ax.get_yticks()) <= 26
+
+
+def test_barcode_stacks_the_diagrams_of_a_sample(ax):
+    plot_barcode({0: [[0, 6], [1, 5]], 1: [[2, 4], [3, 9]], r"$\a$": []}, ax=ax)
+    assert spans(ax, "C0") == [(1, 5)] * 3 + [(3, 4)] * 3
+    assert texts(ax.get_yticklabels()) == [
+        *("H0, bar 0", "H0, bar 1", "H0, top 1: 4"),
+        *("H1, bar 0", "H1, bar 1", "H1, top 1: 1"),
+        r"\$\a\$, 0 bars",
+    ]
+    assert ax.get_ylim()[0] > max(ax.get_yticks())
 
 
 def test_profiles_show_medians_and_keep_text_as_text(ax):
@@ -100,8 +114,10 @@ def test_grid_search_shows_the_best_score_of_each_cell(ax):
 def test_profiles_keep_the_bins_of_a_block_together(ax):
     vectorizer = TopKProfileVectorizer(6, cuts=1).set_output(transform="pandas")
     plot_profiles(vectorizer.fit_transform([[[0, 1]] * 6]), [0], ax=ax)
-    assert texts(ax.get_xticklabels()) == ["L1", "below1_L1", "above1_L1"]
-    assert [len(line.get_xdata()) for line in ax.lines] == [4, 4, 4]
+    assert texts(ax.get_xticklabels()) == ["L1"] + [
+        f"{block}1_L1" for block in ("below", "above", "before", "after")
+    ]
+    assert [len(line.get_xdata()) for line in ax.lines] == [4] * 5
 
 
 @pytest.mark.parametrize(("noise", "looks_flat"), [(0.02, True), (0.0001, False)])
@@ -190,6 +206,9 @@ def test_axes_in_three_dimensions_are_refused_before_anything_is_drawn(ax):
         (plot_sources, model, [1, 4, 0], [1, 1]),
         (plot_profiles, np.eye(2), [0, 1]),
         (plot_barcode, [[0, 1]]),
+        (plot_diagram, [[0, 1]]),
+        (plot_layers, [[0, 1]]),
+        (plot_matching, [[0, 1]], [], [[0, -1]]),
     ]:
         with pytest.raises(TypeError, match="ax is 3-D"):
             plot(*arguments, ax=space)

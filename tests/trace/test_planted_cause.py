@@ -5,8 +5,12 @@ from rdkit import Chem
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.pipeline import make_pipeline
 
-from skexterior import GraphPersistence, PointCloudPersistence, TopKProfileVectorizer
-from skexterior._trace import Trace
+from skexterior import (
+    GraphPersistence,
+    PointCloudPersistence,
+    TopKProfileVectorizer,
+    weigh_sources,
+)
 
 LINKS = [
     "C",
@@ -35,8 +39,8 @@ def gains(model, X, y, causes, support):
     """Trace 20 samples that have the cause, and that the model was not trained on."""
     shares, chances, tops = [], [], []
     for row in np.flatnonzero(y[:40]):
-        found = Trace(model, X[row], support=support)
-        (by_cell,) = found.spread(model[-1].feature_importances_)
+        importances = model[-1].feature_importances_
+        by_cell = weigh_sources(model, X[row], importances, support=support)
         weights = np.zeros(len(causes[row]))
         for cell, weight in by_cell.items():
             weights[list(cell)] += weight / len(cell)

@@ -86,7 +86,6 @@ def test_a_search_over_molecules(vectorizer):
 
 @pytest.mark.parametrize("vectorizer", VECTORIZERS)
 @pytest.mark.parametrize("output", ["pandas", "default"])
-@pytest.mark.filterwarnings("ignore:X is a 2-D array of diagrams")
 def test_a_union_behind_another_step(rng, vectorizer, output):
     union = FeatureUnion(
         [
@@ -99,9 +98,15 @@ def test_a_union_behind_another_step(rng, vectorizer, output):
     model = make_pipeline(FunctionTransformer(np.square), union, vectorizer).fit(X)
 
     def value_at(diagram, cell):
-        return X[1][cell] ** 2 * (1 if diagram in ("low__H0", "H0") else -1)
+        return X[1][cell] ** 2 * (1 if diagram in ("low__H0", "diagram0") else -1)
 
     assert_ends_lie_at_the_sources(trace(model, X[1]), value_at)
+
+
+def test_a_nameless_union_with_the_names_of_an_old_pickle():
+    model = longest(make_union(CubicalPersistence(), CubicalPersistence()), [1, 4, 0])
+    model[1].diagram_names_ = ["H0", "H1"]
+    assert list(trace(model, [1, 4, 0]).index) == list(model[1].get_feature_names_out())
 
 
 @pytest.fixture
@@ -164,6 +169,14 @@ def test_a_graphs_nodes_are_shaded_and_its_names_stay_text(ax):
     colours = ax.collections[1].get_facecolors()
     assert_allclose(colours, to_rgba_array([BLUE, "white", BLUE, "white"]), atol=0.01)
     assert ax.texts[0].get_text() == r"\$\bad\$"
+
+
+def test_a_graph_shows_its_labels_and_its_names(ax):
+    graph = nx.path_graph("ab")
+    nx.set_node_attributes(graph, {"a": r"$\bad$", "b": 7}, "label")
+    model = longest(GraphPersistence("heat:1"), graph)
+    plot_sources(model, graph, model.get_feature_names_out()[0], ax=ax)
+    assert [text.get_text() for text in ax.texts] == [r"\$\bad\$", "a", "7", "b"]
 
 
 def test_a_clouds_critical_edges_are_drawn(ax):
@@ -434,12 +447,11 @@ def test_weights_may_be_the_vectorizers_or_have_later_names():
 
 
 @pytest.mark.parametrize("step", [PCA(), FunctionTransformer(np.fliplr)])
-def test_columns_that_cannot_be_followed_are_warned_of(step):
+def test_weights_that_may_be_those_of_mixed_columns_need_names(step):
     model = on_series(step, StandardScaler(), Ridge())
-    expected = spread(model[:2], [1, 0, 0, 0])
-    with pytest.warns(UserWarning, match=f"^{type(step).__name__} "):
-        assert spread(model, [1, 0, 0, 0]) == expected
-    assert spread(model, {"H0_L1_top1": 1}) == expected
+    with pytest.raises(ValueError, match=f"^{type(step).__name__} .* Series or dict"):
+        spread(model, [1, 0, 0, 0])
+    assert spread(model, {"H0_L1_top1": 1}) == spread(model[:2], [1, 0, 0, 0])
 
 
 @pytest.mark.parametrize("step", [PCA(2), PolynomialFeatures()])

@@ -84,11 +84,6 @@ def test_each_front_end_of_a_union_keeps_its_own_rows():
     assert sizes == [20, 20, 20]
 
 
-class Logged(CubicalPersistence):
-    def explain(self, sample):
-        return super().explain(sample).assign(note="seen")
-
-
 class Shifted(CubicalPersistence):
     def explain(self, sample):
         table = super().explain(sample)
@@ -107,10 +102,9 @@ def test_subclasses_that_override_explain():
     def traced(kind, **options):
         return trace(longest(kind(), series, 2), series, **options).iloc[1]
 
-    assert sorted(*traced(Logged, support=True)["supports"]) == [(2,), (3,)]
     assert traced(Labelled, support=True)["supports"] == ((("here",),),)
     assert traced(Shifted)["sources"] == (((102,), (1,)),)
-    with pytest.raises(TypeError, match=r"Shifted\.explain .* argument `support`"):
+    with pytest.raises(TypeError, match=r"Shifted\.explain.* argument 'support'"):
         traced(Shifted, support=True)
 
 
