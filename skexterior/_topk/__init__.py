@@ -13,9 +13,10 @@ Arrays of checked bars go in, and arrays come out. Read the files in this order:
 5. `longest.py`: layer 1, which is the longest bars themselves.
 6. `batch.py`: many diagrams in one call. It chooses among those three methods, and
    gives the search and the sweep only the longest bars.
+7. `thinning.py`: a copy of each diagram's longest bars, which usually settle its Top-K.
 
 Two more files are not in the paper. Both keep the 2-Lipschitz bound of its Theorem 5:
 
-7. `windows.py`: the intervals to which bars are clipped, so that lengths show position.
-8. `profile.py`: means of Top-K lengths over bins of ranks.
+8. `windows.py`: the intervals to which bars are clipped, so that lengths show position.
+9. `profile.py`: means of Top-K lengths over bins of ranks.
 """
