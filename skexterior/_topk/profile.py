@@ -104,13 +104,14 @@ def _sum_bars(
     out: Floats,
     work: _ProfileSpace,
 ) -> None:
+    k = bin_ends[-1]
     for d in range(len(offsets) - 1):
         n = _sort_by_length(bars[offsets[d] : offsets[d + 1]], work)
         _sum_bins(work.key[:n], work.key[:0], bin_ends, scales, out[d, 0])
         for side in range(len(rules)):
             ends, slope = work.ends[rules[side, 0]], float(rules[side, 1])
             for c in range(len(cuts)):
-                n_whole, n_shortened = _limit(ends[:n], slope, cuts[c], work)
+                n_whole, n_shortened = _limit(ends[:n], slope, cuts[c], k, work)
                 shortened = work.shortened[:n_shortened]
                 sort_pairs(shortened, work.spare[:n_shortened], work.sort)
                 sums = out[d, 1 + side * len(cuts) + c]
@@ -134,7 +135,7 @@ def _sort_by_length(bars: Records, work: _ProfileSpace) -> int:
 
 @subroutine
 def _limit(
-    ends: Floats, slope: float, cut: float, work: _ProfileSpace
+    ends: Floats, slope: float, cut: float, k: int, work: _ProfileSpace
 ) -> tuple[int, int]:
     """Collect the keys that stay whole and the shortened ones, and count both."""
     keys, whole, shortened = work.key, work.whole, work.shortened
@@ -144,6 +145,8 @@ def _limit(
         whole[n_whole], shortened[n_kept - n_whole] = key, limit
         n_whole += unsigned(limit <= key)
         n_kept += unsigned(limit < 0)
+        if signed(n_whole) == k:  # no later bar is longer than these
+            break
     return signed(n_whole), signed(n_kept - n_whole)
 
 
