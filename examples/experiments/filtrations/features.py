@@ -21,7 +21,7 @@ def extract(features: Any, train: np.ndarray, test: np.ndarray) -> Parts:
 
 def multiscale(**settings: Any) -> Pipeline:
     front_end = CubicalPersistence(filtrations="multiscale", on_nan="trim", **settings)
-    return make_pipeline(front_end, TopKProfileVectorizer(cuts=3))
+    return make_pipeline(front_end, TopKProfileVectorizer(cuts=2))
 
 
 def values_alone(**settings: Any) -> Pipeline:

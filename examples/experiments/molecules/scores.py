@@ -106,7 +106,7 @@ def score_graphs(fold: Fold) -> dict[str, float]:
         "exterior": (TopKExteriorVectorizer(4, 1, windows=4), diagrams),
         "layers 1 to 3": (TopKExteriorVectorizer(4, (1, 2, 3), windows=4), diagrams),
         "profile": (TopKProfileVectorizer(), diagrams),
-        "profile, nodes": (TopKProfileVectorizer(cuts=0), with_nodes),
+        "profile, nodes": (TopKProfileVectorizer(), with_nodes),
     }
     return {
         "constant": fold.score_constant(),
@@ -152,14 +152,15 @@ def score_molecules(fold: Fold, memory: Memory) -> dict[str, float]:
 def score_molecules_by_ridge(fold: Fold, memory: Memory) -> dict[str, float]:
     smiles = fold.task.samples
     diagrams, chemistry = molecule_diagrams(fold)
-    ours = fold.vectors(TopKProfileVectorizer(cuts=3), diagrams)
+    vectorizer = TopKProfileVectorizer(cuts=4, blocks=("before", "after"))
+    ours = fold.vectors(vectorizer, diagrams)
     fingerprints = memory.cache(baselines.fingerprints)(smiles)
     descriptors = memory.cache(baselines.descriptors)(smiles)
     pair = np.hstack([fingerprints, descriptors])
     or_unscaled = [*EITHER_SCALER, FunctionTransformer()]  # counts share one scale
     variants = {
         "all three": np.hstack([ours, pair]),
-        "chemistry alone": fold.vectors(TopKProfileVectorizer(cuts=3), chemistry),
+        "chemistry alone": fold.vectors(clone(vectorizer), chemistry),
         "cuts=0": fold.vectors(TopKProfileVectorizer(cuts=0), diagrams),
     }
     return {

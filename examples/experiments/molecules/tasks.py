@@ -64,7 +64,7 @@ def load_task(data: Path, name: str, n_folds: int) -> Task:
     if name in OGB_TABLES:
         return _load_ogb(path, OGB_TABLES[name])
     _, target, scoring = TABLES[name.removesuffix("-scaffold")]
-    dataset = load_molecules(path, target=target)  # for every method alike
+    dataset = load_molecules(path, target=target, on_invalid="drop")  # for all methods
     smiles, y = dataset.molecules, dataset.target
     if name in RANDOM_SETS:
         return Task(smiles, y, scoring, list(stratified.split(y, y)))
