@@ -30,7 +30,7 @@ def _shorten_cells(frame: pd.DataFrame, indexer: str) -> None:
 def _race_object_cells() -> None:
     bars = DiagramArray(paper_batch(N_ROWS, 50, 0.1))
     packed = DiagramFrame({"H0": bars, "H1": bars})
-    objects = packed.astype(object)
+    objects = packed.astype(object).map(np.asarray)  # plain arrays, as users have
     works = {
         "Assign 3,000 cells by `at`": partial(_shorten_cells, indexer="at"),
         "The same by `loc`": partial(_shorten_cells, indexer="loc"),

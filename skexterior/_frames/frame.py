@@ -1,195 +1,162 @@
-"""The frame and the series that take a diagram wherever pandas takes a scalar."""
+"""The frame and the series that take a diagram where pandas takes a scalar."""
 
-import sys
-from functools import wraps
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_list_like, is_scalar
 
 from .._diagrams.packed import Packed
-from .array import DiagramArray
-from .chained import PANDAS_VERSION, warn_if_chained
-from .class_checks import PassesClassChecks
-from .retry import call_with_retries, with_object_dtype
-from .storage import Storage
+from .array import DiagramArray, DiagramDtype
+from .cells import Boxed, Cell, as_cell, is_one_cell
+
+_EXCEL_CELL = 32_767  # characters
+_PLAIN: Any = pd.DataFrame()
 
 
 def _indexer(name: str) -> Any:
-    """Return the property `loc`, `iloc`, `at` or `iat`, with retried assignment."""
-    original: Any = type(getattr(pd.Series(), name))
+    """Return the property `loc`, `iloc`, `at` or `iat`, which assigns diagrams."""
 
-    class RetryingIndexer(original):
-        axis = None
-
+    class Indexer(type(getattr(pd.Series(), name))):  # type: ignore[misc]
         def __setitem__(self, key: Any, value: Any) -> None:
-            warn_if_chained(sys.getrefcount(self.obj), self.obj, "indexer")
+            if self.obj.ndim == 2 and self.axis is None:
+                key, value = _frame_assignment(self.obj, name, key, value)
+            elif self.obj.ndim == 1 and self.obj.dtype == "diagram":
+                is_new = name in ("loc", "at") and _is_row(key) and key not in self.obj
+                value = as_cell(value) if is_new else _column_value(key, value)
+            super().__setitem__(key, value)
 
-            def assign(table: Any, value: Any) -> None:
-                indexer = self if table is self.obj else original(name, table)
-                indexer.axis = self.axis
-                original.__setitem__(indexer, key, value)
-
-            is_one_column = self.obj.ndim == 1 or (
-                isinstance(key, tuple) and pd.api.types.is_scalar(key[-1])
-            )
-            box = is_one_column or getattr(value, "ndim", 1) == 1
-            call_with_retries(assign, self.obj, value, box=box, in_place=True)
-
-    return property(
-        lambda table: RetryingIndexer(name, table), doc=f"See `DataFrame.{name}`."
-    )
+    return property(lambda table: Indexer(name, table), doc=f"See `DataFrame.{name}`.")
 
 
-def _retried(name: str) -> Any:
-    """Return pandas' method of that name, with retries for the values that it puts."""
-
-    def call(table: Any, arguments: Any) -> Any:
-        plain = pd.Series if table.ndim == 1 else pd.DataFrame
-        return getattr(plain, name)(table, *arguments[0], **arguments[1])
-
-    @wraps(getattr(pd.DataFrame, name, call))
-    def method(self: Any, *args: Any, **kwargs: Any) -> Any:
-        if in_place := bool(kwargs.get("inplace")):
-            warn_if_chained(sys.getrefcount(self), self, "method")
-        box = self.ndim == 1 or name not in ("where", "mask")
-        return call_with_retries(call, self, (args, kwargs), box=box, in_place=in_place)
-
-    return method
-
-
-def _adopted(table: Any) -> Any:
-    """Return a new frame or series, changed to our class if it holds diagrams."""
-    for block in table._mgr.blocks:
-        if isinstance(block.values, DiagramArray):
-            kind = DiagramSeries if table.ndim == 1 else DiagramFrame
-            object.__setattr__(table, "__class__", kind)
-            break
-    return table
+def _frame_assignment(frame: Any, name: str, key: Any, value: Any) -> tuple[Any, Any]:
+    """Return a key and a value in which pandas cannot take bars for rows."""
+    is_pair = isinstance(key, tuple) and len(key) == 2
+    if name == "loc" and frame.index.nlevels > 1 and is_pair and is_scalar(key[1]):
+        is_pair = key[1] in frame.columns  # or else it is the row's second level
+    rows, columns = key if is_pair else (key, slice(None))
+    columns = columns(frame) if callable(columns) else columns
+    try:
+        dtypes = getattr(frame.dtypes, name)[columns]
+    except (KeyError, IndexError):  # a new column, or a key that pandas will refuse
+        return key, value
+    if isinstance(dtypes, DiagramDtype):
+        return key, _column_value(rows, value)
+    is_row = _is_row(rows) and getattr(value, "ndim", 1) < 2
+    if not (is_row and isinstance(dtypes, pd.Series) and any(dtypes == "diagram")):
+        return key, value
+    by_position = name == "iloc" and isinstance(value, pd.Series)
+    row = pd.Series(list(value) if by_position else value, dtypes.index, object)
+    pairs = zip(row, dtypes == "diagram", strict=True)
+    items = [Boxed(as_cell(item)) if is_diagram else item for item, is_diagram in pairs]
+    return (rows, columns), items[0] if len(items) == 1 else np.fromiter(items, object)
 
 
-def _new_frame(*args: Any, **kwargs: Any) -> Any:
-    return _adopted(pd.DataFrame(*args, **kwargs))
+def _column_value(rows: Any, value: Any) -> Any:
+    """Return a value for rows of one column as a scalar, or as a column of diagrams."""
+    if isinstance(value, pd.Series):
+        return value.astype(DiagramDtype())
+    is_one = is_scalar(rows) or is_one_cell(value)
+    return Boxed(as_cell(value)) if is_one else DiagramArray(value)
 
 
-def _new_series(*args: Any, **kwargs: Any) -> Any:
-    return _adopted(pd.Series(*args, **kwargs))
+def _is_row(key: Any) -> bool:
+    return is_scalar(key) or (isinstance(key, tuple) and all(map(is_scalar, key)))
 
 
-if PANDAS_VERSION < (3, 1):
-    from pandas.core.groupby.ops import BaseGrouper  # type: ignore[attr-defined]
+def _adopting(construct: Any) -> Any:
+    """Wrap a constructor of pandas, to give our class to results that hold diagrams."""
 
-    class _RetryingGrouper(BaseGrouper):
-        """Retries `agg`, which these versions let return arrays only for objects."""
+    def adopt(*args: Any, **kwargs: Any) -> Any:
+        table = construct(*args, **kwargs)
+        if any(isinstance(block.values, DiagramArray) for block in table._mgr.blocks):
+            table.__class__ = DiagramSeries if table.ndim == 1 else DiagramFrame
+        return table
 
-        def agg_series(self, series: Any, *args: Any, **kwargs: Any) -> Any:
-            def call(series: Any, _: None) -> Any:
-                return BaseGrouper.agg_series(self, series, *args, **kwargs)
-
-            return call_with_retries(call, series, None, box=False, in_place=False)
+    return staticmethod(adopt)
 
 
-class _RetryMixin:
+class _SharedMethods:
     """The methods that the frame and the series both override."""
 
-    loc, iloc, at, iat = map(_indexer, ["loc", "iloc", "at", "iat"])
-    fillna, replace, where, mask = map(_retried, ["fillna", "replace", "where", "mask"])
-    shift, unstack = map(_retried, ["shift", "unstack"])
-    # `reindex` ends here, and so does `align`, even that of a plain frame with ours.
-    _reindex_with_indexers = _retried("_reindex_with_indexers")
+    loc, iloc = map(_indexer, ["loc", "iloc"])
 
-    if PANDAS_VERSION < (3, 1):
+    def _for_diagrams(self: Any, argument: Any) -> Any:
+        """Return an argument of `fillna` or `astype` that spares the other columns."""
+        if self.ndim == 1:
+            return argument
+        return dict.fromkeys(self.columns[self.dtypes == "diagram"], argument)
 
-        @wraps(pd.DataFrame.groupby)
-        def groupby(self, *args: Any, **kwargs: Any) -> Any:
-            grouped = super().groupby(*args, **kwargs)  # type: ignore[misc]
-            if type(grouped._grouper) is BaseGrouper:
-                grouped._grouper.__class__ = _RetryingGrouper
-            return grouped
+    def fillna(self, value: Any = None, **kwargs: Any) -> Any:
+        """Fill gaps as pandas does. A diagram fills only the columns of diagrams."""
+        if is_list_like(value) and is_one_cell(value):
+            value = self._for_diagrams(Boxed(as_cell(value)))
+        return super().fillna(value, **kwargs)  # type: ignore[misc]
 
-    @wraps(pd.DataFrame.astype)
-    def astype(self, *args: Any, **kwargs: Any) -> Any:
-        result = super().astype(*args, **kwargs)  # type: ignore[misc]
-        return with_object_dtype(result) if type(result) is pd.DataFrame else result
+    def to_excel(self: Any, *args: Any, columns: Any = None, **kwargs: Any) -> None:
+        """Write a sheet as pandas does, but refuse a diagram that Excel would cut."""
+        frame = pd.DataFrame(self)
+        for label, column in (frame if columns is None else frame[[*columns]]).items():
+            for row, bars in column.items():
+                if isinstance(bars, Cell) and len(str(bars)) > _EXCEL_CELL:
+                    raise ValueError(
+                        f"The {len(bars):,} bars in row {row!r} of {label!r} exceed"
+                        f" Excel's {_EXCEL_CELL:,} characters a cell. Use to_parquet."
+                    )
+        frame.to_excel(*args, columns=columns, **kwargs)
 
-    @wraps(pd.DataFrame.to_csv)
-    def to_csv(self, *args: Any, **kwargs: Any) -> Any:
-        with np.printoptions(
-            threshold=sys.maxsize
-        ):  # for diagrams in object columns too
-            return super().to_csv(*args, **kwargs)  # type: ignore[misc]
-
-    @wraps(pd.DataFrame.to_hdf)
-    def to_hdf(self, *args: Any, **kwargs: Any) -> None:
-        with_object_dtype(self).to_hdf(*args, **kwargs)  # even without rows
+    def to_hdf(self: Any, *args: Any, **kwargs: Any) -> None:
+        """Write to HDF5 as pandas does, with the diagrams as objects."""
+        self.astype(self._for_diagrams(object)).to_hdf(*args, **kwargs)
 
 
-class DiagramFrame(_RetryMixin, pd.DataFrame, metaclass=PassesClassChecks):  # type: ignore[misc]
-    """A DataFrame that takes a diagram wherever pandas takes a scalar.
+class DiagramFrame(_SharedMethods, pd.DataFrame):  # type: ignore[misc]
+    """A DataFrame whose `loc`, `iloc` and `fillna` take a diagram for one value.
 
     The front ends return one, and a frame that is derived from it is one as long as it
-    has a column of dtype "diagram". Assigning a value that is no diagram turns those
-    columns to dtype object. The arguments are those of DataFrame, so
+    has a column of dtype "diagram". The arguments are those of DataFrame, so
     ``DiagramFrame(pd.read_parquet(path))`` wraps a plain frame without copying it.
 
     Examples
     --------
-    >>> import numpy as np
     >>> from skexterior import DiagramFrame
     >>> frame = DiagramFrame({"H0": [[[0, 6]], None]}, dtype="diagram")
-    >>> frame.loc[1, "H0"] = np.array([[1, 2], [1, 5]])
+    >>> frame.loc[1, "H0"] = [[1, 2], [1, 5]]
     >>> frame
                      H0
     0          [[0, 6]]
     1  [[1, 2], [1, 5]]
     """
 
-    _constructor = staticmethod(_new_frame)
-    _constructor_sliced = staticmethod(_new_series)
+    _constructor, _constructor_sliced = map(_adopting, [pd.DataFrame, pd.Series])
+    # Without this, pandas would build each selected column twice.
+    _constructor_sliced_from_mgr = _adopting(_PLAIN._constructor_sliced_from_mgr)
 
-    @wraps(pd.DataFrame.transpose)
     def transpose(self, *args: Any, **kwargs: Any) -> Any:
-        return super().transpose(*args, **kwargs).copy()  # else it shares the bars
-
-    def _setitem_frame(self, key: Any, value: Any) -> None:  # as in `frame[gaps] = 0`
-        def assign(frame: Any, value: Any) -> None:
-            pd.DataFrame._setitem_frame(frame, key, value)  # type: ignore[attr-defined]
-
-        call_with_retries(assign, self, value, box=False, in_place=True)
-
-    # pandas would pass each result through the constructors above, at twice the cost.
-    def _constructor_from_mgr(self, mgr: Any, axes: Any) -> Any:
-        return _adopted(_FRAME._constructor_from_mgr(mgr, axes))
-
-    def _constructor_sliced_from_mgr(self, mgr: Any, axes: Any) -> Any:
-        return _adopted(_FRAME._constructor_sliced_from_mgr(mgr, axes))
+        """Swap rows and columns, and copy the bars."""
+        return super().transpose(*args, **kwargs).copy()
 
 
-class DiagramSeries(_RetryMixin, pd.Series, metaclass=PassesClassChecks):  # type: ignore[misc]
+class DiagramSeries(_SharedMethods, pd.Series):  # type: ignore[misc]
     """A column or a row of a `DiagramFrame`. The arguments are those of Series."""
 
-    _constructor = staticmethod(_new_series)
-    _constructor_expanddim = staticmethod(_new_frame)
+    at, iat = map(_indexer, ["at", "iat"])
+    _constructor, _constructor_expanddim = map(_adopting, [pd.Series, pd.DataFrame])
 
-    def _constructor_from_mgr(self, mgr: Any, axes: Any) -> Any:
-        return _adopted(_SERIES._constructor_from_mgr(mgr, axes))
+    def to_json(self: Any, *args: Any, **kwargs: Any) -> Any:
+        """Write each diagram as its text, which pandas 2 does only for a frame."""
+        texts = pd.Series(self.array._values_for_json(), self.index, name=self.name)
+        return texts.to_json(*args, **kwargs)
 
-    def __setitem__(self, key: Any, value: Any) -> None:
-        warn_if_chained(sys.getrefcount(self), self, "item")
-
-        def assign(series: Any, value: Any) -> None:
-            pd.Series.__setitem__(series, key, value)
-
-        call_with_retries(assign, self, value, box=True, in_place=True)
-
-
-_FRAME: Any = pd.DataFrame()
-_SERIES: Any = pd.Series()
+    @property
+    def str(self) -> Any:  # type: ignore[override]
+        """pandas' methods for sequences in cells: ``.str.len()`` counts the bars."""
+        return pd.Series(self, dtype=object).str
 
 
 def as_frame(names: list[str], columns: list[Packed], index: Any) -> pd.DataFrame:
     """Return a `DiagramFrame` of the packed columns, without copying them."""
-    arrays = [DiagramArray._wrap(Storage(column)) for column in columns]
+    arrays = [DiagramArray._wrap(column) for column in columns]
     if index is None:
         index = pd.RangeIndex(len(columns[0]) if columns else 0)
     # The constructor would check each column, at several times the cost.

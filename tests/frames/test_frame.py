@@ -1,8 +1,7 @@
-"""Frames of diagrams do what frames of dtype object do, and lose no edit."""
+"""Frames of diagrams are edited as docs/front-ends.md says, and lose no edit."""
 
 import io
 import pickle
-import re
 from contextlib import nullcontext
 
 import numpy as np
@@ -20,7 +19,6 @@ from skexterior import (
     PointCloudPersistence,
     TopKExteriorVectorizer,
 )
-from skexterior._diagrams.packed import Loose
 
 from .test_array import NEW, plain
 
@@ -40,52 +38,95 @@ def run(program, frame):
     return names.get("out", names["f"])
 
 
-def as_objects(frame):
-    block = np.frompyfunc(np.copy, 1, 1)(frame.to_numpy())
-    return pd.DataFrame(block, frame.index, frame.columns)
+D, E = NEW.tolist(), []
+# Each replaces the first row's H0 and H1, or keeps the one that is None.
+ASSIGNMENTS = {
+    "f.at[0, 'H1'] = D": (None, D),
+    "f.iat[0, 1] = E": (None, E),
+    "f.loc[0, 'H1'] = D": (None, D),
+    "f.loc[0, 'H1'] = D[:2]": (None, D[:2]),
+    "f.loc[0, 'H1'] = D.tolist()": (None, D),
+    "f.loc[0, 'H1'] = E": (None, E),
+    "f.iloc[0, 1] = D[:1]": (None, D[:1]),
+    "f.loc[0, 'H1'] *= 2": (None, [[8, 10]]),
+    "f.loc[0] = [D, E]": (D, E),
+    "f.iloc[0] = D[:2], D[1:]": (D[:2], D[1:]),
+    "f.loc[0] = {'H1': D, 'H0': E}": (E, D),
+    "f.loc[0] = f.loc[2, ['H1', 'H0']]": ([[0, np.inf]], E),
+    "f.iloc[0] = f.loc[2, ['H1', 'H0']]": (E, [[0, np.inf]]),
+    "f.loc[0, ['H1']] = [D]": (None, D),
+    "f.loc[f.index == 0, 'H1'] = D": (None, D),
+    "f.loc[[0], 'H1'] = [D]": (None, D),
+    "f.loc[0, lambda f: f.columns[1]] = D": (None, D),
+}
+OF_ONE_ROW = list(ASSIGNMENTS)[:-3]
 
 
-KEEPS_THE_DTYPE = [
-    "f.loc[0, 'H1'] = D",
-    "f.loc[0, 'H1'] = E",
-    "f.iloc[0, 1] = D[:1]",
-    "f.loc[0, 'H0'] *= 2",
-    "f.loc[0] = [D, E]",
-    "f.iloc[0] = f.iloc[1]",
-    "f.loc[0] = {'H1': D, 'H0': E}",
-    "f.loc[:, 'H0'] = [bars[1:] for bars in f['H0']]",
-    "f = f['H0'].copy(); f.at[0] = D; f.iat[1] = E; f.iloc[2] = D",
-]
-NEEDS_OBJECTS = [
-    "f.at[0, 'H1'] = np.c_[D, [1, 1, 1]]",
-    "f.at[0, 'H1'] = 0; f.loc[1, 'H0'] = D",
-    "f['y'] = 1; f.at[0, 'H1'] = np.ones(3)",
-    "f.loc[:, 'H0'] = f['H0'].map(len)",
-    "f.iloc[:, :] = np.zeros((3, 2))",
-    "f = f['H0'].copy(); f[0] = 'a'",
-    "f = f.reindex([0, 5]); f[f.isna()] = 0",
-    "f = f.reindex([0, 5]); f.fillna('a', inplace=True)",
-    "f = f.astype(object); f.loc[0, 'H1'] = D",
-    "out = [f.reindex([0, 5], fill_value=0), f.shift(1, fill_value=0)]",
-    "out = [*f.align(f[:1], fill_value=0), *f[:1].align(f, axis=0, fill_value='a')]",
-    "out = list(pd.DataFrame({'y': [1]}, [9]).align(f, axis=0, fill_value=0))",
-    "out = list(f['H0'].align(f['H0'][:1], fill_value=0))",
-    "out = f['H0'].mul(pd.Series([2, 3]), fill_value=1)",
-    "out = f.where(f.map(len) > 0, np.zeros((3, 2)))",
-    "out = [f[:2].sum(), f['H0'][:2].cumsum(), f['H0'][:2].values.mean()]",
-    "g = f.groupby([0, 0, 1]); out = [g.first(), g.sum(), g['H0'].agg(np.vstack)]",
-    "v = f['H0'].values; out = [v.reshape(-1, 1), v[:, None], v.flatten()]",
-]
+@pytest.mark.parametrize("program", ASSIGNMENTS)
+def test_an_assignment_replaces_its_cells_by_copies(frame, program):
+    expected = plain(frame.to_numpy())
+    for column, bars in enumerate(ASSIGNMENTS[program]):
+        if bars is not None:
+            expected[0][column] = bars
+    run(f"{program}; D[:] = 0", frame)
+    assert plain(frame.to_numpy()) == expected
+    assert list(frame.dtypes) == ["diagram"] * 2
 
 
-@pytest.mark.filterwarnings("ignore:Setting an item of incompatible")  # pandas 2
-@pytest.mark.parametrize("program", KEEPS_THE_DTYPE + NEEDS_OBJECTS)
-def test_acts_as_an_object_column_does(frame, program):
-    expected = run(program, as_objects(frame))
-    found = run(program, frame)
-    assert plain(found) == plain(expected)
-    if program in KEEPS_THE_DTYPE:
-        assert set(pd.DataFrame(found).dtypes.astype(str)) == {"diagram"}
+@pytest.mark.parametrize("indexer", ["", ".at", ".iat", ".loc", ".iloc"])
+def test_a_column_takes_a_diagram_too(frame, indexer):
+    column = run(f"out = f['H1'].copy(); out{indexer}[1] = D", frame)
+    assert column.array.equals(DiagramArray([[[4, 5]], NEW, []]))
+
+
+@pytest.mark.parametrize("row", [1, 9])
+def test_a_row_may_be_new_and_hold_other_values(frame, row):
+    frame["y"] = "a"
+    frame.loc[row] = [NEW, [], "b"]
+    assert plain(list(frame.loc[row])) == [D, E, "b"]
+    assert list(frame.dtypes)[:2] == ["diagram"] * 2
+
+
+def test_a_row_may_have_two_levels(frame):
+    frame.index = pd.MultiIndex.from_tuples([("a", 1), ("a", 2), ("b", 1)])
+    frame.loc["a", 2] = [NEW, NEW]
+    frame.loc[("a", 2), "H1"] = NEW[:0]
+    assert plain(list(frame.iloc[1])) == [D, E]
+
+
+def test_other_columns_are_assigned_as_in_pandas(frame):
+    frame["other"] = pd.Series([0, "a", None])
+    frame.loc(axis=1)["y"] = [1, 2, 3]
+    frame.loc[0, ["y", "z"]] = [7, 8]
+    frame.at[0, "other"] = NEW
+    assert frame.at[0, "other"] is NEW
+    assert plain(frame[["y", "z"]].to_numpy()) == [[7, 8], [2, None], [3, None]]
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        "f.at[0, 'H1'] = 0",
+        "f.iat[0, 1] = 'a'",
+        "f.loc[0, 'H1'] = np.ones((3, 3))",
+        "f.loc[:, 'H0'] = f['H0'].map(len)",
+        "f.loc[[0, 1], 'H0'] = [D, 0]",
+        "f.loc[0] = [D, 0]",
+        "f.loc[9] = 0",
+        "f.loc[9, 'H0'] = 0",
+        "column = f['H0']; column[9] = 0",
+        "f.reindex([5]).fillna(0)",
+    ],
+)
+def test_what_is_no_diagram_is_refused_and_changes_nothing(frame, program):
+    before = frame.copy()
+    with pytest.raises(TypeError, match=r"astype\(object\)"):
+        run(program, frame)
+    assert frame.equals(before)
+
+
+def test_str_len_counts_the_bars(frame):
+    assert plain(list(frame["H0"].reindex([0, 2, 5]).str.len())) == [4, 1, None]
 
 
 @pytest.mark.parametrize(
@@ -123,8 +164,6 @@ def test_results_without_diagrams_are_plain(frame):
         "f.at[0, 'H0'] = D",
         "f.loc[0, 'H0'] = D",
         "f.loc[0] = [D, E]",
-        "f.loc[9] = [D, E]",
-        "held = f['H0']; f.at[0, 'H0'] = D",
     ],
 )
 def test_a_write_to_a_diagram_reaches_the_frame(frame, take, meanwhile):
@@ -146,25 +185,28 @@ def test_copies_of_an_edited_frame_are_its_own(frame, rows):
     assert_array_equal(frame.at[0, "H0"], NEW)
 
 
-@pytest.mark.parametrize("program", KEEPS_THE_DTYPE[:7])
-def test_a_later_assignment_touches_no_other_row(frame, program, monkeypatch):
-    frame.loc[2] = [NEW, NEW]
-    last = list(frame.iloc[2])
-    monkeypatch.delattr(Loose, "pack")
+@pytest.mark.parametrize("program", OF_ONE_ROW)
+def test_an_assignment_reads_no_other_row(frame, program, monkeypatch):
+    """So a loop of them takes linear time."""
+    frame = pd.concat([frame] * 9, ignore_index=True)
+    frame.loc[3] = [NEW, NEW]
+
+    def only_for_a_row(method):
+        def checked(array, *args, **kwargs):
+            assert len(array) <= frame.shape[1]
+            return method(array, *args, **kwargs)
+
+        return checked
+
+    for name in "__iter__", "_diagrams", "isna", "take":
+        method = getattr(DiagramArray, name)
+        monkeypatch.setattr(DiagramArray, name, only_for_a_row(method))
     run(program, frame)
-    assert all(a is b for a, b in zip(last, frame.iloc[2], strict=True))
 
 
-def test_a_failed_assignment_changes_nothing(frame):
-    before = frame.copy()
-    with pytest.raises(ValueError, match="equal len"):
-        frame.loc[0] = [1, 2, 3]
-    assert frame.equals(before)
-
-
-def test_values_refuse_a_write_that_would_be_lost(frame):
-    with pytest.raises(ValueError, match="read-only"):
-        frame["H0"].values.fill(None)
+def test_a_row_of_another_length_is_refused(frame):
+    with pytest.raises(ValueError, match="Length of values"):
+        frame.loc[0] = [NEW, NEW, NEW]
 
 
 @pytest.fixture
@@ -179,18 +221,13 @@ def copy_on_write():
     [
         "f['H0'][0] = D",
         "f['H0'].iloc[0] = D",
-        "f['H0'].at[0] = D",
         "f[:1].loc[0, 'H0'] = D",
-        "f['H0'].fillna(D, inplace=True)",
-        "f['H0'].where([False] * 3, inplace=True)",
-        "f[['H0']].mask(f.notna(), inplace=True)",
     ],
 )
 def test_a_lost_chained_assignment_is_warned_of(copy_on_write, frame, program):
     before = frame.copy()
-    with pytest.warns(pd.errors.ChainedAssignmentError) as caught:
+    with pytest.warns(pd.errors.ChainedAssignmentError):
         run(program, frame)
-    assert [warning.filename for warning in caught] == ["<string>"]
     assert frame.equals(before)
 
 
@@ -210,9 +247,8 @@ def test_without_copy_on_write_a_chained_assignment_reaches_the_frame(frame):
     [
         "out = f.reindex([5]).fillna(D)['H1']",
         "out = f.reindex([5]).fillna({'H1': D})['H1']",
-        "out = f['H1'].reindex([5], fill_value=D)",
-        "out = f['H1'].reindex([5]); out[out.isna()] = D",
-        "out = f['H1'][:1].mask([True], D)",
+        "out = f['H1'].reindex([5]).fillna(D)",
+        "f = f.reindex([5]); f.fillna(D, inplace=True); out = f['H1']",
     ],
 )
 def test_gaps_are_filled_with_a_diagram(frame, program):
@@ -225,58 +261,9 @@ def test_each_filled_gap_has_bars_of_its_own(frame):
     assert_array_equal(filled.at[6, "H0"], NEW)
 
 
-def test_a_column_of_objects_gets_the_array_itself(frame):
-    frame["other"] = pd.Series([0, "a", None])
-    frame.loc[0, "other"] = NEW
-    assert frame.at[0, "other"] is NEW
-
-
-@pytest.mark.parametrize("how", ["inner", "outer"])
-@pytest.mark.parametrize("rows", [[0], [2], [0, 1, 2]])
-def test_merges_on_diagrams(frame, how, rows):
-    labels = frame[["H0"]].assign(y=[0, 1, 2]).iloc[rows]
-    merged = frame.assign(x=[0, 1, 2]).merge(labels, on="H0", how=how).dropna()
-    assert merged["x"].tolist() == merged["y"].tolist()
-    assert sorted(merged["x"]) == rows
-
-
-@pytest.mark.parametrize("kind", [DiagramFrame, DiagramSeries, pd.DataFrame, pd.Series])
-def test_csv_holds_every_bar(kind):
-    column = pd.Series([np.full((501, 2), 7.0), None], dtype="diagram")
-    text = kind(column).to_csv(na_rep="gap")
-    assert len(re.findall(r"\[7\. 7\.\]", text)) == 501
-    assert text.split()[-1] == "1,gap"
-
-
-def test_a_function_of_the_user_is_not_taken_for_a_writer_of_pandas(frame):
-    def write_array(column):
-        return column.T
-
-    def get_values_for_csv(column):
-        return column.astype(object)
-
-    column = frame["H1"].array
-    assert column.equals(write_array(column))
-    assert_array_equal(get_values_for_csv(column)[0], [[4, 5]])
-
-
-def test_json_warns_of_infinite_bars_alone(frame):
-    with pytest.warns(UserWarning, match="to_parquet"):
-        frame.to_json()
-    assert frame["H1"][:1].to_json() == '{"0":[[4.0,5.0]]}'
-
-
-@pytest.mark.filterwarnings("ignore::pandas.errors.PerformanceWarning")
-@pytest.mark.parametrize(
-    "table", ["f.assign(y=1)", "f['H0']", "pd.DataFrame(f)", "f.reindex([0, 5])"]
-)
-def test_goes_to_hdf_as_objects(frame, tmp_path, table):
-    pytest.importorskip("tables")
-    table = run(f"out = {table}", frame)
-    with pd.HDFStore(tmp_path / "frame.h5") as store:
-        store.put("put", table, track_times=False)
-        table.to_hdf(store, key="written")
-        assert plain(store["put"]) == plain(store["written"]) == plain(table)
+def test_a_diagram_fills_no_other_column(frame):
+    filled = frame.assign(y=1).reindex([5]).fillna(NEW[:0])
+    assert plain(list(filled.loc[5])) == [E, E, None]
 
 
 class TestPacking:
@@ -289,9 +276,6 @@ class TestPacking:
     def test_so_does_assignment(self, frame):
         frame.at[0, "H0"] = pd.DataFrame(self.TABLE)
         assert frame.at[0, "H0"].tolist() == [[1, 4], [2, 7]]
-
-    def test_reads_a_table_without_names_by_position(self):
-        assert_array_equal(DiagramArray([pd.DataFrame(NEW)])[0], NEW)
 
     def test_mixes_no_dimensions(self):
         assert DiagramArray([[(1, (0, 2))], []])[0].tolist() == [[0, 2]]

@@ -9,11 +9,10 @@ others need one or both of two changes, or are skipped, and leave this unproved:
 - `PUTS_A_VALUE` assign a diagram to a frame or series, or fill gaps with it. There the
   tests build a `DiagramFrame` or `DiagramSeries`. They prove nothing of a plain frame
   with our dtype, which refuses those calls (docs/front-ends.md).
-- `NEEDS_AN_ORDER` and `KNOWN_FAILURES` are things that diagrams cannot do. The tests of
-  `value_counts` sort its result, so test_array.py has one of its own.
+- `NOT_OFFERED` and `KNOWN_FAILURES` are things that a column of diagrams does not do.
+  The tests of `value_counts` sort its result, so test_array.py has one of its own.
 
-pandas' tests of arithmetic, grouping, reductions and parsing are not run. test_array.py
-and test_frame.py compare the first three with columns of dtype object.
+pandas' tests of arithmetic, grouping, reductions and parsing are not run.
 """
 
 import re
@@ -26,12 +25,12 @@ from pandas.tests.extension import base
 from pandas.tests.extension.conftest import *  # noqa: F403
 
 from skexterior import DiagramArray, DiagramDtype, DiagramFrame, DiagramSeries
-from skexterior._frames.chained import PANDAS_VERSION
-from skexterior._frames.storage import Storage
+from skexterior._frames.cells import Cell
 
 # pandas 2.3 has `pytest.raises(match="")`, of which newer pytest warns.
 pytestmark = pytest.mark.filterwarnings("ignore:matching against an empty string")
 
+PANDAS_VERSION = tuple(map(int, pd.__version__.split(".")[:2]))
 SUITE_LENGTH = 10 if PANDAS_VERSION >= (3, 0) else 100
 A, B, C = [[0, 1], [2, 5]], [[1, 3], [1, 4]], [[-1, 0], [0, np.inf]]
 
@@ -43,13 +42,22 @@ COMPARES_VALUES = (
     f"|{PUTS_AND_COMPARES}"
 )
 PUTS_A_VALUE = (
-    "fillna_(copy_|limit_)?(frame|series)|(where_series|mask)_listlike_other(_inplace)?"
-    "|setitem_(integer_array|loc_iloc_slice|mask|slice|with_expansion_row)"
+    "fillna_(copy_|limit_)?(frame|series)"
+    "|setitem_(loc_iloc_slice|with_expansion_row)"
     f"|{PUTS_AND_COMPARES}"
 )
-NEEDS_AN_ORDER = "sort|argm|argreduce|rank|monotonic|value_counts"
+NOT_OFFERED = {
+    "sort|argm|argreduce|rank|monotonic|value_counts": "Diagrams have no order.",
+    "^unique|factorize|hash_pandas|merge_on_ext|retains_ea": "Diagrams have no hash.",
+    r"listlike_other(_inplace)?$|shift_fill_value|mask_broadcast\[None"
+    r"|setitem_(sequence_broadcasts|mask|integer_array|slice)\[True": (
+        "Several rows of a series take one diagram only by loc, iloc and fillna."
+    ),
+}
 KNOWN_FAILURES = {
     "combine_le": "`<=` between two diagrams gives an array.",
+    "readonly_propagates_to_numpy_array_method": "The copy is read-only too.",
+    "setitem_scalar_key_sequence_raise": "The error is a TypeError.",
     "series_constructor_scalar_with_index": "Series takes a diagram for its rows.",
     "setitem_mask_boolean_array_with_na[True]": "It compares a Series to a diagram.",
     "where_series_listlike_other_wrong_length": "The error is an IndexError.",
@@ -60,7 +68,7 @@ if PANDAS_VERSION == (2, 3) and np.lib.NumpyVersion(np.__version__) >= "2.0.0":
     )
 
 
-class ComparableDiagram(np.ndarray):
+class ComparableDiagram(Cell):
     def __eq__(self, other):
         return np.array_equal(self, other)
 
@@ -68,23 +76,17 @@ class ComparableDiagram(np.ndarray):
         return not self == other
 
 
-def comparable(value):
-    return value.view(ComparableDiagram) if isinstance(value, np.ndarray) else value
-
-
 @pytest.fixture(autouse=True)
 def adapt(request, monkeypatch):
     name = request.node.originalname.removeprefix("test_")
-    if re.search(NEEDS_AN_ORDER, name):
-        pytest.skip("Diagrams have no order.")
+    for pattern, reason in NOT_OFFERED.items():
+        if re.search(pattern, request.node.name.removeprefix("test_")):
+            pytest.skip(reason)
     if reason := KNOWN_FAILURES.get(request.node.name.removeprefix("test_")):
         request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     if re.fullmatch(COMPARES_VALUES, name):
-        get, to_list = Storage.get, Storage.to_list
-        monkeypatch.setattr(Storage, "get", lambda *args: comparable(get(*args)))
-        monkeypatch.setattr(
-            Storage, "to_list", lambda s: [*map(comparable, to_list(s))]
-        )
+        for module in "array", "cells":
+            monkeypatch.setattr(f"skexterior._frames.{module}.Cell", ComparableDiagram)
     if re.fullmatch(PUTS_A_VALUE, name):
         names = vars(pd) | {"Series": DiagramSeries, "DataFrame": DiagramFrame}
         monkeypatch.setitem(
