@@ -18,6 +18,7 @@ from ._front_ends.graph import GraphPersistence
 from ._front_ends.point_cloud import PointCloudPersistence
 from ._functions import (
     count_intervals,
+    distinct_intervals,
     exterior_barcode,
     iter_intervals,
     top_k_intervals,
@@ -25,7 +26,7 @@ from ._functions import (
 )
 from ._old_pickles import alias_moved_modules as _alias_moved_modules
 from ._precompile import precompile
-from ._trace import trace
+from ._trace import trace, weigh_sources
 from ._utils.input_warnings import InputWarning
 from ._vectorizer import TopKExteriorVectorizer, TopKProfileVectorizer
 
@@ -48,12 +49,14 @@ __all__ = [
     "bottleneck_distance",
     "bottleneck_matching",
     "count_intervals",
+    "distinct_intervals",
     "exterior_barcode",
     "iter_intervals",
     "precompile",
     "top_k_intervals",
     "top_k_lengths",
     "trace",
+    "weigh_sources",
 ]
 
 _alias_moved_modules()

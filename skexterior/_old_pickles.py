@@ -25,6 +25,11 @@ _MOVED_MODULES = {
 
 # What an estimator did before it had a parameter, where today's default differs.
 _FORMER_VALUES: dict[str, State] = {
+    "PointCloudPersistence": {
+        "bounds": None,
+        "end_at_threshold": False,
+        "strict": False,
+    },
     "DiagramTransformer": {"margin": 0},
     "TopKProfileVectorizer": {"blocks": ("below", "above")},
 }

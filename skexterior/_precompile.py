@@ -15,8 +15,9 @@ from ._front_ends.graph.extended import extended_persistence
 from ._front_ends.grids.regions import grid_regions
 from ._front_ends.grids.series import series_diagrams
 from ._front_ends.grids.volumes import volume_diagrams
-from ._front_ends.point_cloud.components import killing_edges
+from ._front_ends.point_cloud.weighted_rips import killing_edges
 from ._front_ends.supports import cycles
+from ._functions import distinct_intervals
 from ._kernels import scan
 from ._kernels.sort import FEW
 from ._topk import batch, intervals, thinning
@@ -67,6 +68,7 @@ def _call_every_kernel() -> None:
         batch.diagram_top_k(bars, k, layer)
     thinning.keep_longest(bars, offsets, 1)
     intervals.longest(bars, 1, 3)
+    distinct_intervals(bars)
     batch_profile(bars, offsets, np.zeros(1), 1, np.array([1]))
     bottleneck_matching(bars, bars)
 

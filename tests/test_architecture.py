@@ -102,13 +102,12 @@ def test_the_guide_to_the_paper_names_each_of_its_files():
 
 
 def test_doubtful_input_is_reported_in_one_way():
-    """The other file gives pandas' own warning of a chained assignment."""
     files = (
         path
         for path in PACKAGE.rglob("*.py")
         if "warnings.warn(" in path.read_text("utf-8")
     )
-    assert sorted(path.name for path in files) == ["chained.py", "input_warnings.py"]
+    assert sorted(path.name for path in files) == ["input_warnings.py"]
 
 
 def test_no_two_classes_share_a_name():

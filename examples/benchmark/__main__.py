@@ -43,6 +43,7 @@ def main() -> None:
         "lengths": lengths.compare,
         "search": search.compare,
         "speed": speed.compare,
+        "layers": lambda: speed.layers(args.data),
         "distances": lambda: distances.compare(args.data),
         "scaling": lambda: scaling.sweep(args.out / "scaling.png"),
         "process": process.measure,

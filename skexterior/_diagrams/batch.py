@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
-from .._utils.kinds import column_labels, is_frame
+from .._utils.kinds import column_labels, is_frame, is_sequence
 from .._utils.numbering import describe, place_of
-from .._utils.samples import each_sample, list_samples
+from .._utils.samples import as_batch_of_one, each_sample, list_samples
 from .arrow import read_pairs
 from .columns import names_bars
 from .formats import Diagrams, lists_diagrams, read_sample
@@ -53,6 +53,14 @@ def read_batch(X: Any, *, flip: bool) -> Batch:
     samples = list_samples(X, "diagram")
     columns = _read_samples(samples, UNNAMED, flip, getattr(X, "ndim", None) == 3)
     return Batch(len(samples), columns, listed=[UNNAMED] if _are_lists(samples) else [])
+
+
+def batch_of_one(sample: Any) -> Any:
+    """Return `X` of one sample. That may be a row of a frame, or a table of bars."""
+    is_row = isinstance(sample, pd.Series)
+    if is_frame(sample) and sample.shape[0] > 0:
+        is_row = is_sequence(np.asarray(sample[column_labels(sample)[0]])[0])
+    return as_batch_of_one(sample, is_row=is_row)
 
 
 def _are_lists(samples: list[Any]) -> bool:
@@ -123,10 +131,14 @@ def _read_frame(frame: Any, flip: bool) -> Batch:
 def _are_plain(samples: list[Any]) -> bool:
     """Return True if all are (n, 2) arrays of floats, with no loop in Python."""
     return (
-        set(map(type, samples)) <= {np.ndarray, np.memmap}
+        all(map(_is_unmasked_array, set(map(type, samples))))
         and all(shape[1:] == (2,) for shape in set(map(attrgetter("shape"), samples)))
         and all(dtype.kind == "f" for dtype in set(map(attrgetter("dtype"), samples)))
     )
+
+
+def _is_unmasked_array(kind: type) -> bool:
+    return issubclass(kind, np.ndarray) and not issubclass(kind, np.ma.MaskedArray)
 
 
 def _read_samples(

@@ -11,15 +11,15 @@ import pandas as pd
 from numpy.typing import DTypeLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
+from .._diagrams.batch import batch_of_one
 from .._diagrams.checks import Column
 from .._diagrams.estimator import DiagramTransformer
 from .._diagrams.packed import Packed
 from .._topk.batch import MAX_BARS
 from .._utils.dependencies import keep_series_index
-from .._utils.kinds import column_labels, is_frame, is_sequence
+from .._utils.kinds import is_frame
 from .._utils.limits import MAX_OUTPUT_SIZE, check_output_size
 from .._utils.parameters import check_integers, check_length, check_real
-from .._utils.samples import as_batch_of_one
 from .._utils.typing import Floats
 from .explanation import tabulate_intervals
 from .layout import Layout
@@ -117,7 +117,7 @@ class Vectorizer(DiagramTransformer, ABC):
             0, no members, and NaN for its ends.
         """
         layouts = plan_of(self).layouts
-        columns = self._read_as_at_fit(as_batch_of_one(sample, is_row=_is_row(sample)))
+        columns = self._read_as_at_fit(batch_of_one(sample))
         bars = [
             column.pack(layout.horizon).bars
             for column, layout in zip(columns, layouts, strict=True)
@@ -233,10 +233,3 @@ def _check_dtype(dtype: Any) -> np.dtype:
     except TypeError:
         pass
     raise ValueError(f"dtype must be np.float64 or np.float32, got {dtype!r}.")
-
-
-def _is_row(sample: Any) -> bool:
-    """Return True for a row of a DataFrame of diagrams, unlike a table of bars."""
-    if is_frame(sample) and sample.shape[0] > 0:
-        return is_sequence(np.asarray(sample[column_labels(sample)[0]])[0])
-    return isinstance(sample, pd.Series)

@@ -6,12 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._diagrams.batch import read_batch
+from .._diagrams.batch import batch_of_one, read_batch
 from .._diagrams.checks import BarRules, Column
 from .._utils.dependencies import import_optional
-from .._utils.samples import as_batch_of_one
 from .._utils.typing import Floats
-from .._vectorizer.base import _is_row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +40,7 @@ def read_diagrams(sample: Any) -> dict[str, Floats]:
     shape = getattr(sample, "shape", ())
     is_column = isinstance(sample, pd.Series) and sample.index.dtype.kind != "O"
     is_batch = is_column or (len(shape) == 3 and shape[2] == 3)  # as of giotto-tda
-    X = sample if is_batch else as_batch_of_one(sample, is_row=_is_row(sample))
+    X = sample if is_batch else batch_of_one(sample)
     batch = read_batch(X, flip=False)
     if batch.n_samples != 1:
         raise ValueError(f"This is a batch of {batch.n_samples} samples. Select one.")

@@ -20,6 +20,8 @@ def run_everything(X, graphs, series, clouds):
     found.append(sk.TopKExteriorVectorizer(1, 1).fit_transform([np.vstack(X * 9)]))
     for layer in (1, 2, 4):
         found += sk.top_k_intervals(X[0], 50, layer)
+        intervals, multiplicities = sk.distinct_intervals(X[1], layer, k=50)
+        found += [intervals, multiplicities.astype(float)]
     finite = [bars[np.isfinite(bars).all(axis=1)] for bars in X]
     found.append(sk.BottleneckDistance().fit_transform(finite))
     found.append(sk.bottleneck_matching(*finite[:2]))
