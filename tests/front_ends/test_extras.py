@@ -26,6 +26,6 @@ def test_vectorizers_and_graphs_need_no_extra_and_the_rest_name_theirs():
         [sys.executable, "-c", WITHOUT_EXTRAS], text=True
     ).splitlines()
     assert lines[0] == "[[3. 2.]]"
-    assert lines[1] == "(1, 20)"
+    assert lines[1] == "(1, 25)"
     for line, extra in zip(lines[2:], ["gudhi", "chem", "plot"], strict=True):
         assert f"skexterior[{extra}]" in line

@@ -25,27 +25,26 @@ class GraphPersistence(FrontEnd):
     that point down), "relative_H1" (branches that point up), "extended+_H0"
     (components) and "extended-_H1" (rings).
 
-    For molecules, use ``GraphPersistence(["chemistry", "ionisation"])``, which needs
-    the extra ``skexterior[chem]``. The default is for graphs. It sees only elements and
-    which atoms are bonded, so phenol, cyclohexanol and cyclohexanone get the same row.
-
     Parameters
     ----------
-    filtrations : str, callable or sequence of them, default=see the signature
+    filtrations : str, callable or sequence of them, default="auto"
         The vertex functions, where T is a time:
 
+        - "auto", which `fit` settles: "chemistry" and "ionisation" for molecules, which
+          need the extra ``skexterior[chem]``, and "graph" for other graphs;
+        - "graph", up to 29 functions of the edges and the node labels;
+        - "chemistry", up to 54 functions that include the atoms' properties;
+        - "ionisation", 6 functions of the atoms that are charged near pH 7.4;
         - "degree", and "eccentricity" within the node's component;
         - "hks:T", the heat kernel signature;
         - "heat:T", heat diffused from the nodes of each of the `labels`;
         - "site_heat:T" and "type_heat:T", the same from `sites` and `atom_types`;
         - "attribute:NAME", a node attribute, and "diffuse:NAME:T", heat from it;
         - a callable from the sample (for SMILES, the RDKit molecule) to one number a
-          node, as a sequence, or by node as a dict or Series;
-        - "chemistry", 54 functions for molecules that include atomic properties;
-        - "ionisation", 6 more from the atoms that are charged near pH 7.4.
+          node, as a sequence, or by node as a dict or Series.
     labels : int or sequence, default=6
-        The node labels that heat starts from, or how many of the commonest to learn at
-        `fit`. An atom's label is its element's symbol.
+        The node labels that "heat:T" starts from, or how many of the commonest to learn
+        at `fit`. An atom's label is its element's symbol.
     sites : int or sequence of (label, degree), default=12
         The same for pairs of a label and a degree, such as ("O", 1).
     atom_types : int or sequence of str, default=24
@@ -53,23 +52,24 @@ class GraphPersistence(FrontEnd):
         "O_deg1_h1", "C_deg2_h2_ring" or "N_deg3_h0_aromatic_+1".
     nodes : bool, default=None
         Whether each function gives a fifth diagram, "nodes", with a bar (-inf, value)
-        for each node. It holds the sorted values and no connectivity. A vectorizer
-        measures them from its lower horizon, by default the lowest value at `fit`, and
-        cannot see those at or below it. None means yes with "chemistry" or
-        "ionisation", else no.
-    label_key : hashable, default="label"
-        The node attribute or array that holds the labels, such as "x" for PyG or
-        "node_feat" for OGB. A dict of `n_nodes` and `edges` uses its "node_labels" if
-        it has them, and never its "label". A graph whose nodes have other attributes
-        but no labels gets a warning, unless this is None.
-    hydrogens : {"keep", "remove"}, default="keep"
+        for each node. It holds the sorted values and no connectivity. None means yes
+        with "auto", "graph", "chemistry" or "ionisation", else no.
+    label_key : hashable, default="auto"
+        The node attribute or array that holds the labels, or None for none. "auto"
+        takes "label", or else "x" or "node_feat". In those two, a one-hot row counts as
+        its index, and the nine atom features of PyG and OGB as the first, the element.
+        A dict's "node_labels" and a molecule's elements need no key.
+    hydrogens : {"remove", "keep"}, default="remove"
         What to do with hydrogens that are atoms of an RDKit molecule, as after
-        `Chem.AddHs`. "keep" makes them nodes, and `transform` warns of molecules that
-        hold them otherwise than those at `fit`. "remove" gives the row of the SMILES:
-        callables get the molecule without them, but `explain` numbers atoms as given.
+        `Chem.AddHs`. "remove" gives the row of the SMILES: callables get the molecule
+        without them, but `explain` numbers atoms as given. "keep" makes them nodes, and
+        refuses molecules that do not all hold them in one form.
     on_invalid : {"raise", "empty"}, default="raise"
-        What to do with unparsable SMILES and missing samples. "empty" warns and gives
-        the row empty diagrams, so that X stays aligned with y.
+        What to do with missing samples and molecules that RDKit refuses. "empty" warns
+        and gives the row empty diagrams, so that X stays aligned with y.
+    strict : bool, default=True
+        Whether to refuse input that was probably meant otherwise, such as a full
+        weighted matrix, or labels of another kind than at `fit`. False only warns.
     max_nodes : int, default=5000
         Larger graphs are refused by the heat functions and eccentricity, whose work
         can grow with the number of pairs of nodes.
@@ -83,6 +83,8 @@ class GraphPersistence(FrontEnd):
 
     Attributes
     ----------
+    filtrations_ : list
+        The entries of `filtrations`, with "auto" settled.
     labels_ : list
         The labels that heat starts from; empty if the graphs have none.
     sites_ : list of (label, degree)
@@ -99,27 +101,20 @@ class GraphPersistence(FrontEnd):
     """
 
     _plan_type = GraphPlan
+    _live_parameters = FrontEnd._live_parameters | {"strict"}
 
     def __init__(
         self,
-        filtrations: _Function | Sequence[_Function] = (
-            "degree",
-            "eccentricity",
-            "hks:0.1",
-            "hks:1",
-            "hks:10",
-            "heat:1",
-            "heat:10",
-            "site_heat:1",
-        ),
+        filtrations: _Function | Sequence[_Function] = "auto",
         *,
         labels: int | Sequence[Hashable] = 6,
         sites: int | Sequence[Site] = 12,
         atom_types: int | Sequence[str] = 24,
         nodes: bool | None = None,
-        label_key: Hashable = "label",
-        hydrogens: str = "keep",
+        label_key: Hashable = "auto",
+        hydrogens: str = "remove",
         on_invalid: str = "raise",
+        strict: bool = True,
         max_nodes: int = 5000,
         max_memory: float = 8e9,
         n_jobs: int | None = None,
@@ -133,6 +128,7 @@ class GraphPersistence(FrontEnd):
         self.label_key = label_key
         self.hydrogens = hydrogens
         self.on_invalid = on_invalid
+        self.strict = strict
         self.max_nodes = max_nodes
         self.max_memory = max_memory
         self.n_jobs = n_jobs

@@ -9,18 +9,13 @@ from ..._utils.parameters import as_entries, name_of_function
 
 Site = tuple[Hashable, int]
 
-_CRIPPEN = ("logp", "refractivity")
-_FAR_REACHING = (
-    *_CRIPPEN,
-    "polar_surface_area",
-    "aromatic",
-    "hydrogens",
-    "donor",
-    "mass",
-)
+_SHAPE = "degree", "eccentricity", "hks:0.1", "hks:1", "hks:10"
+_DESCRIPTORS = "logp", "refractivity", "polar_surface_area"
+_FAR_REACHING = *_DESCRIPTORS, "aromatic", "hydrogens", "donor", "mass"
 _ATTRIBUTES = (*_FAR_REACHING, "gasteiger_charge", "estate")
 _CHEMISTRY = (
-    *("degree", "eccentricity", "hks:0.1", "hks:1", "hks:10", "type_heat:1"),
+    *_SHAPE,
+    "type_heat:1",
     *(f"attribute:{name}" for name in _ATTRIBUTES),
     *(f"diffuse:{name}:1" for name in _ATTRIBUTES),
     *(f"diffuse:{name}:10" for name in _FAR_REACHING),
@@ -29,11 +24,12 @@ _IONISATION = (
     *("attribute:acid", "attribute:base"),
     *("diffuse:acid:1", "diffuse:base:1", "diffuse:acid:10", "diffuse:base:10"),
 )
-_PRESETS = {"chemistry": _CHEMISTRY, "ionisation": _IONISATION}
+_GRAPH = (*_SHAPE, "heat:1", "heat:10", "site_heat:1")
+_PRESETS = {"graph": _GRAPH, "chemistry": _CHEMISTRY, "ionisation": _IONISATION}
 
 
 class Vocabulary(NamedTuple):
-    """What heat starts from."""
+    """The labels, sites and atom types that serve as heat sources."""
 
     labels: Sequence[Hashable]
     sites: Sequence[Site]
@@ -78,21 +74,29 @@ class FunctionFamily(NamedTuple):
         return dict(zip(kinds, vocabulary, strict=True)).get(self.kind)
 
 
-def _is_preset(entry: Any) -> bool:
+def is_preset(entry: Any) -> bool:
     return isinstance(entry, str) and entry in _PRESETS
 
 
-def has_preset(filtrations: Any) -> bool:
-    return any(map(_is_preset, as_entries(filtrations)))
+def settle(filtrations: Any, *, for_molecules: bool) -> list[Any]:
+    """List the entries of `filtrations`, with presets in the place of "auto"."""
+    presets = ["chemistry", "ionisation"] if for_molecules else ["graph"]
+    return [
+        member
+        for entry in as_entries(filtrations)
+        for member in (
+            presets if isinstance(entry, str) and entry == "auto" else [entry]
+        )
+    ]
 
 
-def parse_filtrations(filtrations: Any) -> list[FunctionFamily]:
-    if len(as_entries(filtrations)) == 0:
+def parse_filtrations(entries: list[Any]) -> list[FunctionFamily]:
+    if not entries:
         raise ValueError("filtrations is empty. Give one or more, such as 'degree'.")
     return [
         _parse(member, position)
-        for position, entry in enumerate(as_entries(filtrations))
-        for member in (_PRESETS[entry] if _is_preset(entry) else [entry])
+        for position, entry in enumerate(entries)
+        for member in (_PRESETS[entry] if is_preset(entry) else [entry])
     ]
 
 
@@ -112,8 +116,8 @@ def _parse(entry: Any, position: int) -> FunctionFamily:
     if kind == "diffuse" and attribute and (time := _time(argument)):
         return FunctionFamily(kind, f"diffuse{time:g}_{attribute}", time, attribute)
     raise ValueError(
-        f"filtrations holds {entry!r}. Use 'chemistry', 'ionisation', 'degree',"
-        " 'eccentricity', 'attribute:NAME', a callable, or 'hks:T', 'heat:T',"
+        f"filtrations holds {entry!r}. Use 'auto', 'graph', 'chemistry', 'ionisation',"
+        " 'degree', 'eccentricity', 'attribute:NAME', a callable, or 'hks:T', 'heat:T',"
         " 'site_heat:T', 'type_heat:T' or 'diffuse:NAME:T' with a positive time T."
     )
 

@@ -16,6 +16,15 @@ from .adjacency import Adjacency
 Words = NDArray[np.object_]
 
 
+class Form(NamedTuple):
+    """How a sample was given. None stands for what it does not show."""
+
+    is_molecule: bool
+    label_key: Hashable
+    labels: str | None  # their kind
+    hydrogens: str | None
+
+
 class Graph(NamedTuple):
     """One simple graph. Each edge is two arcs, and the arcs are sorted by tail."""
 
@@ -24,7 +33,7 @@ class Graph(NamedTuple):
     labels: Sequence[Hashable]  # by node; None where it has none
     atom_types: Sequence[str | None]  # the same, or empty if none are needed
     values: dict[str, Floats]  # the functions that came with the sample
-    hydrogen_form: str | None  # of a molecule that has hydrogens
+    form: Form
 
 
 @dataclass(frozen=True)
@@ -35,7 +44,7 @@ class Graphs:
     labels: Words
     atom_types: Words
     values: dict[str, Floats]
-    hydrogen_forms: frozenset[str] = frozenset()  # all that were met in reading
+    forms: Sequence[Form] = ()  # by graph; a slice has none
 
     @classmethod
     def of(cls, graphs: Sequence[Graph]) -> "Graphs":
@@ -49,7 +58,7 @@ class Graphs:
             np.fromiter(chain.from_iterable(labels), object),
             np.fromiter(chain.from_iterable(atom_types), object),
             _join(values),
-            frozenset(filter(None, forms)),
+            forms,
         )
 
     @classmethod
@@ -66,7 +75,7 @@ class Graphs:
             np.concatenate([part.labels for part in parts]),
             np.concatenate([part.atom_types for part in parts]),
             _join([part.values for part in parts]),
-            frozenset(form for part in parts for form in part.hydrogen_forms),
+            [form for part in parts for form in part.forms],
         )
 
     def __len__(self) -> int:

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any, Self
 
@@ -14,27 +15,27 @@ from ..._utils.input_warnings import warnings_once
 from ..._utils.kinds import refuse_one_pyg_graph
 from ..._utils.numbering import current_part
 from ..._utils.parameters import check_choice, check_integer, check_real
-from ..._utils.samples import are_texts
+from ..._utils.samples import are_texts, each_sample
 from ..._utils.typing import Floats
 from ..plan import Explanation, Plan, Solver, Workers, list_rows
 from ..supports.blocks import Supports
 from ..supports.cells import Cell
 from .extended import NO_NODE
-from .filtrations import FunctionFamily, Vocabulary, has_preset, parse_filtrations
+from .filtrations import Vocabulary, is_preset, parse_filtrations, settle
 from .functions import VertexFunctions
 from .graphs import Graphs
+from .labels import check_vocabulary, kind_of, learn_vocabulary, listed_labels
 from .reading import GraphReader
 from .rings import graph_blocks
-from .vocabulary import check_vocabulary, learn_vocabulary, warn_of_unknown_labels
+from .sources import is_molecule
+from .sources.base import doubt
+from .sources.edge_list import split_batch
 
 _ATTRIBUTES = "labels_", "sites_", "atom_types_"  # the fields of a `Vocabulary`
-_HYDROGEN_FORMS = "_hydrogen_forms"  # a fitted attribute that older pickles lack
-# The kinds of filtration that use each parameter.
-_USERS = {
-    "labels": ["heat"],
-    "sites": ["site_heat"],
-    "atom_types": ["type_heat"],
-    "label_key": ["heat", "site_heat"],
+# What all samples must have alike: the fitted attribute that holds it, and the remedy.
+_FORMS = {
+    "hydrogens": ("_hydrogen_forms", "Give one form, or set hydrogens='remove'."),
+    "labels": ("_label_kinds", "Give one kind, or set labels=0 and sites=0."),
 }
 # A task takes some tens of milliseconds: long beside its overhead, short for Ctrl-C.
 _SAMPLES_READ_A_TASK = 200
@@ -45,7 +46,8 @@ _NODES_AND_EDGES_A_TASK = 12_000
 class GraphPlan(Plan):
     reader: GraphReader
     functions: VertexFunctions
-    wanted: tuple[Any, Any, Any]  # the parameters labels, sites and atom_types
+    parameters: SimpleNamespace
+    learned: Mapping[str, Any]  # empty until it is fitted
 
     noun = "graph"
 
@@ -53,62 +55,80 @@ class GraphPlan(Plan):
     def of(
         cls, parameters: SimpleNamespace, learned: Mapping[str, Any], workers: Workers
     ) -> Self:
-        nodes = parameters.nodes
+        nodes, strict = parameters.nodes, parameters.strict
         if not isinstance(nodes, bool | np.bool_ | None):
             raise TypeError(f"nodes must be True, False or None, got {nodes!r}.")
-        wanted = parameters.labels, parameters.sites, parameters.atom_types
-        largest = check_vocabulary(*wanted)
-        filtrations = parse_filtrations(parameters.filtrations)
+        if not isinstance(strict, bool | np.bool_):
+            raise TypeError(f"strict must be True or False, got {strict!r}.")
+        labels, sites = parameters.labels, parameters.sites
+        largest = check_vocabulary(labels, sites, parameters.atom_types)
+        vocabulary = Vocabulary(*(learned.get(name, []) for name in _ATTRIBUTES))
+        wanted = learned.get("filtrations_", parameters.filtrations)
+        entries = settle(wanted, for_molecules=False)
+        filtrations = parse_filtrations(entries)
+        of_labels = [each for each in filtrations if each.kind in ("heat", "site_heat")]
+        sources = vocabulary if "labels_" in learned else largest
         reader = GraphReader(
             filtrations,
             sum(each.count_functions(largest) for each in filtrations),
-            parameters.label_key is not None
-            and _has_heat_from_labels(filtrations, largest),
+            any(each.count_functions(sources) for each in of_labels),
             parameters.label_key,
+            learned.get(
+                "_decodes_rows", kind_of(listed_labels(labels, sites)) != "rows"
+            ),
             check_choice("hydrogens", parameters.hydrogens, ("keep", "remove")),
-            learned.get(_HYDROGEN_FORMS, []),
+            strict,
             check_choice("on_invalid", parameters.on_invalid, ("raise", "empty")),
             check_integer("max_nodes", parameters.max_nodes, 1),
             check_real("max_memory", parameters.max_memory, 1, finite=False),
         )
         functions = VertexFunctions(
             [each._replace(function=None) for each in filtrations],
-            Vocabulary(*(learned.get(name, []) for name in _ATTRIBUTES)),
-            has_preset(parameters.filtrations) if nodes is None else bool(nodes),
+            vocabulary,
+            any(map(is_preset, entries)) if nodes is None else bool(nodes),
         )
-        return cls(workers, reader, functions, wanted)
+        return cls(workers, reader, functions, parameters, learned)
 
-    def unused_parameters(self) -> dict[str, str]:
-        kinds = {each.kind for each in self.reader.filtrations}
-        return {
-            name: " or ".join(f"'{kind}:T'" for kind in users) + " in filtrations"
-            for name, users in _USERS.items()
-            if kinds.isdisjoint(users)
-        }
+    def _settled(self, *, for_molecules: bool) -> Self:
+        """Return the plan with its choice for "auto", unless it has made one."""
+        entries = settle(self.parameters.filtrations, for_molecules=for_molecules)
+        learned = {"filtrations_": entries, **self.learned}
+        return self.of(self.parameters, learned, self.workers)
 
     def read(self, X: Any) -> Graphs | list[Any]:
         refuse_one_pyg_graph(X)
-        if hasattr(X, "to_data_list"):  # a Batch of PyG
-            X = X.to_data_list()
-        samples = list_rows(X, self.noun)
+        samples = (
+            split_batch(X) if hasattr(X, "to_data_list") else list_rows(X, "graph")
+        )
         if not samples:
             return []
+        reader = self.reader
+        if not self.learned:
+            reader = self._settled(for_molecules=any(map(is_molecule, samples))).reader
         workers = self.workers._replace(title=f"{self.workers.title} reading")
-        if self.reader.has_callables or not are_texts(samples):
+        if reader.has_callables or not are_texts(samples):
             workers = workers._replace(n_jobs=1)
         part = current_part()
-        read = partial(
-            self.reader.read, part.n_samples_in_all if part else len(samples)
-        )
+        read = partial(reader.read, part.n_samples_in_all if part else len(samples))
         shares = np.full(len(samples), 1 / _SAMPLES_READ_A_TASK)
         with warnings_once():
             chunks = list(workers.map(read, samples, shares, "processes"))
         return Graphs.concatenate(chunks)
 
     def fit(self, samples: Graphs) -> tuple[Self, dict[str, Any]]:
-        vocabulary = learn_vocabulary(samples, *self.wanted)
-        functions = replace(self.functions, vocabulary=vocabulary)
-        names = Counter(functions.names())
+        given, forms = self.parameters, samples.forms
+        plan = self._settled(for_molecules=any(form.is_molecule for form in forms))
+        if plan.reader.needs_labels:
+            plan._check_label_parameters(samples)
+        words = learn_vocabulary(samples, given.labels, given.sites, given.atom_types)
+        learned = {**plan.learned, **dict(zip(_ATTRIBUTES, words, strict=True))}
+        learned["_decodes_rows"] = plan.reader.decodes_rows
+        for field, (attribute, _) in _FORMS.items():
+            found = list(dict.fromkeys(filter(None, map(attrgetter(field), forms))))
+            self._check_forms(samples, field, found[:1], "of an earlier sample")
+            learned[attribute] = found
+        plan = self.of(given, learned, self.workers)
+        names = Counter(plan.functions.names())
         if not names:
             raise ValueError(
                 "The filtrations need node labels, but there are none. Add a filtration"
@@ -119,12 +139,42 @@ class GraphPlan(Plan):
                 "filtrations, labels, sites and atom_types give the function"
                 f" {twice[0]!r} twice. Remove or rename one."
             )
-        learned = dict(zip(_ATTRIBUTES, vocabulary, strict=True))
-        learned[_HYDROGEN_FORMS] = sorted(samples.hydrogen_forms)
-        return replace(self, functions=functions), learned
+        return plan, learned
+
+    def _check_label_parameters(self, samples: Graphs) -> None:
+        key, strict = self.reader.label_key, self.reader.strict
+        keys = {form.label_key for form in samples.forms} - {None}
+        if key not in {"auto", None, *keys} and not (key == "label" and keys):
+            doubt(f"No graph has labels under label_key={key!r}. Correct it.", strict)
+        listed = listed_labels(self.parameters.labels, self.parameters.sites)
+        kind, found = kind_of(listed), kind_of(samples.labels)
+        if kind and found and kind != found:
+            doubt(
+                f"labels and sites name {listed!r:.200}, but the labels in X are"
+                f" {found}. Name those of X. An atom's label is its element's symbol.",
+                strict,
+            )
 
     def inspect(self, samples: Graphs) -> None:
-        warn_of_unknown_labels(samples, self.functions, self.reader.label_key)
+        for field, (attribute, _) in _FORMS.items():
+            self._check_forms(samples, field, self.learned.get(attribute, []), "at fit")
+
+    def _check_forms(
+        self, samples: Graphs, field: str, expected: list[str], where: str
+    ) -> None:
+        """Refuse hydrogens or labels in another form than the expected ones, if any."""
+
+        def check(form: str | None) -> None:
+            if form and expected and form not in expected:
+                doubt(
+                    f"its {field} are {form}, but those {where} are"
+                    f" {' or '.join(expected)}, so their features do not compare."
+                    f" {_FORMS[field][1]}",
+                    self.reader.strict,
+                    of_sample=True,
+                )
+
+        each_sample(check, map(attrgetter(field), samples.forms))
 
     def names(self) -> list[str]:
         return self.functions.diagram_names()
@@ -139,7 +189,7 @@ class GraphPlan(Plan):
         return (1 + graphs.sizes + graphs.n_edges) / _NODES_AND_EDGES_A_TASK
 
     def explain(self, sample: Any, batch: Graphs, support: bool) -> Explanation:
-        names = self.reader.nodes(sample)
+        names = self.reader.nodes(sample) if batch.adjacency.sizes[0] else []
         cells: dict[int, Cell] = {NO_NODE: ()}
         cells.update(enumerate((node,) for node in names))
         found = self.functions.persistence(batch)
@@ -147,10 +197,3 @@ class GraphPlan(Plan):
         blocks = graph_blocks(batch, names, self.functions, found) if support else []
         supports = Supports(list(blocks), self.reader.max_memory)
         return Explanation(Packed(found.bars, found.offsets), pairs, supports)
-
-
-def _has_heat_from_labels(filtrations: list[FunctionFamily], most: Vocabulary) -> bool:
-    return any(
-        each.kind in ("heat", "site_heat") and each.count_functions(most)
-        for each in filtrations
-    )

@@ -1,24 +1,27 @@
 """From samples of any kind to `Graphs`, within the limits on their size."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..._utils.input_warnings import SAMPLE, warn
+from ..._utils.input_warnings import warn
 from ..._utils.limits import check_memory
 from ..._utils.samples import each_sample
 from ..._utils.smiles import InvalidMolecule
 from .extended import MAX_NODES
 from .filtrations import FunctionFamily
-from .graphs import Graph, Graphs
-from .sources import NO_GRAPH, Source, as_source
+from .graphs import Form, Graph, Graphs
+from .labels import read_labels
+from .sources import NO_GRAPH, Molecule, Source, as_source
+from .sources.base import plain_labels
 
 # Estimated for each node and edge: reading and scratch arrays, and then for each
 # function its values and its bar, in the chunk and in the frame.
 _BYTES_ONCE, _BYTES_A_FUNCTION = 200, 60
+_BOND_ORDERS = {1, 1.5, 2, 3}
 
 
 @dataclass(frozen=True)
@@ -29,8 +32,9 @@ class GraphReader:
     n_functions: int
     needs_labels: bool
     label_key: Hashable
+    decodes_rows: bool
     hydrogens: str
-    fitted_hydrogen_forms: Sequence[str]
+    strict: bool
     on_invalid: str
     max_nodes: int
     max_memory: float
@@ -44,63 +48,46 @@ class GraphReader:
         given = {f.given_as: f for f in self.filtrations if f.given_as}
         needs_types = any(f.kind == "type_heat" for f in self.filtrations)
         is_dense = any(f.is_dense for f in self.filtrations)
-        stereo = self.has_callables  # nothing else looks at it
+        has_callables = self.has_callables  # only they see stereochemistry and weights
+        label_key = self.label_key if self.needs_labels else None
 
-        def read_one(sample: Any) -> Graph:
-            source = self._open(sample, stereo)
-            if source is NO_GRAPH:
-                warn(partial(_describe_invalid, n_samples), sample)
+        def read_source(source: Source) -> Graph:
             self._check_size(source, is_dense)
-            arcs, labels = source.arcs(), source.labels(self.label_key)
-            if self.needs_labels:
-                source.warn_of_unread_labels(self.label_key)
-                if all(label is None for label in labels):
-                    self._warn_of_unused_attributes(source)
-            hydrogen_form = source.hydrogen_form()
-            self._warn_of_other_hydrogens(hydrogen_form)
+            tails, heads = source.arcs()
+            if not has_callables:
+                _check_weights(source, len(tails))
+            key = source.key_of_labels(label_key)
+            labels, kind = read_labels(source, key, self.decodes_rows)
+            kind = kind if self.needs_labels else None
             return Graph(
-                *arcs,
+                tails,
+                heads,
                 labels,
                 source.atom_types() if needs_types else (),
-                {key: _values(source, filtration) for key, filtration in given.items()},
-                hydrogen_form,
+                {name: _values(source, each) for name, each in given.items()},
+                Form(isinstance(source, Molecule), key, kind, source.hydrogen_form()),
             )
+
+        def read_one(sample: Any) -> Graph:
+            try:
+                source = as_source(
+                    sample, stereo=has_callables, hydrogens=self.hydrogens
+                )
+                source.strict = self.strict
+                return read_source(source)
+            except InvalidMolecule as error:
+                if self.on_invalid == "raise":
+                    raise ValueError(
+                        f"{error} Correct it, or set on_invalid='empty'."
+                    ) from None
+            warn(partial(_describe_invalid, n_samples), sample)
+            return read_source(NO_GRAPH)
 
         return Graphs.of(each_sample(read_one, samples, first))
 
     def nodes(self, sample: Any) -> list[Any]:
         """Return the sample's own name for each node."""
-        return list(self._open(sample, stereo=False).nodes())
-
-    def _open(self, sample: Any, stereo: bool) -> Source:
-        try:
-            return as_source(sample, stereo=stereo, hydrogens=self.hydrogens)
-        except InvalidMolecule as error:
-            if self.on_invalid == "empty":
-                return NO_GRAPH
-            raise ValueError(
-                f"{error} Correct it, or set on_invalid='empty'."
-            ) from None
-
-    def _warn_of_unused_attributes(self, source: Source) -> None:
-        used = {self.label_key, *(each.attribute for each in self.filtrations)}
-        if unused := sorted(source.attribute_names() - used, key=repr):
-            warn(
-                f"{SAMPLE} has no node labels under label_key={self.label_key!r}, so"
-                " its nodes all count alike. They have the attributes"
-                f" {unused!r:.200}: name one in label_key, or set label_key=None if"
-                " labels are not wanted."
-            )
-
-    def _warn_of_other_hydrogens(self, form: str | None) -> None:
-        fitted = self.fitted_hydrogen_forms
-        if form and fitted and form not in fitted:
-            warn(
-                f"{SAMPLE} has its hydrogens {form}, but the molecules at fit had them"
-                f" {' or '.join(fitted)}, so their features do not compare. Fit with"
-                " hydrogens='remove', or give all molecules in one form, as with"
-                " Chem.RemoveHs or Chem.AddHs."
-            )
+        return list(as_source(sample, stereo=False, hydrogens=self.hydrogens).nodes())
 
     def _check_size(self, source: Source, is_dense: bool) -> None:
         n_nodes, n_edges = source.n_nodes, source.n_edges
@@ -118,9 +105,23 @@ class GraphReader:
         check_memory(needed, self.max_memory, what, "Take fewer filtrations or edges")
 
 
+def _check_weights(source: Source, n_arcs: int) -> None:
+    """Refuse a complete graph whose weights hold all that there is to see."""
+    n = source.n_nodes
+    if n > 2 and n_arcs == n * (n - 1):
+        weights = set(plain_labels(source.weights()))
+        if len(weights) > 1 and not (n == 3 and weights <= _BOND_ORDERS):
+            source.doubt(
+                "it joins all pairs of nodes, and differs from a complete graph only in"
+                " its weights, which are not used. Remove the weak edges. Or use"
+                " PointCloudPersistence, with metric='similarity' for correlations or"
+                " strengths, and 'precomputed' or 'shortest_path' for distances."
+            )
+
+
 def _describe_invalid(n_samples: int, invalid: dict[int, Any]) -> str:
     return (
-        f"{len(invalid)} of {n_samples} samples are missing or cannot be parsed, and"
+        f"{len(invalid)} of {n_samples} samples are missing or invalid, and"
         " get empty diagrams. This warning's `samples` lists them all. By position:"
         f" {invalid!r:.2000}"
     )

@@ -44,9 +44,11 @@ HARD = [
 ]
 
 
-def attribute(molecule, name):
-    front_end = GraphPersistence(f"attribute:{name}", nodes=True).fit([molecule])
-    return node_values(front_end, molecule)[0]
+def attribute(molecule, name, **settings):
+    front_end = GraphPersistence(
+        f"attribute:{name}", nodes=True, hydrogens="keep", **settings
+    )
+    return node_values(front_end.fit([molecule]), molecule)[0]
 
 
 def chemistry(X):
@@ -154,9 +156,13 @@ def test_an_unsanitised_molecule_is_perceived(name, capfd):
 def test_a_molecule_that_cannot_be_sanitised_is_named(raw, in_ring, capfd):
     GraphPersistence(["degree", "heat:1", "attribute:mass"]).fit_transform([raw])
     with pytest.warns(UserWarning, match="Sample 0: RDKit cannot sanitise"):
-        assert attribute(raw, "in_ring").tolist() == in_ring
-    with pytest.raises(ValueError, match=r"Sample 1: .*SanitizeMol"):
-        GraphPersistence("chemistry").fit(["C", raw])
+        assert attribute(raw, "in_ring", strict=False).tolist() == in_ring
+    for filtrations in ("auto", "type_heat:1", "attribute:in_ring"):
+        with pytest.raises(ValueError, match=r"Sample 1: .*SanitizeMol.*on_invalid"):
+            GraphPersistence(filtrations).fit(["C", raw])
+    with pytest.warns(UserWarning, match="1 of 2 samples"):
+        diagrams = GraphPersistence(on_invalid="empty").fit_transform(["C", raw])
+    assert diagrams.map(len).any(axis=1).tolist() == [True, False]
     assert capfd.readouterr().err == ""
 
 
@@ -312,13 +318,6 @@ def forms(smiles, rng):
 def test_every_form_of_a_molecule_gives_one_row(smiles, rng):
     first, *others = chemistry([smiles, *forms(smiles, rng)])
     assert_allclose(others, [first] * len(others), atol=1e-8)
-
-
-def test_nodes_cannot_see_the_lowest_value():
-    front_end = GraphPersistence("attribute:mass", nodes=True)
-    model = make_pipeline(front_end, TopKProfileVectorizer(cuts=0)).fit(["CO", "CCN"])
-    assert not model.transform(["c1ccccc1", "C", "B"]).any()
-    assert model.transform(["O"]).any()
 
 
 def test_spelling_does_not_matter_on_real_molecules(data):

@@ -120,7 +120,7 @@ def test_every_form_gives_the_same_vector():
         "node_labels": np.array(symbols),
     }
     labelled = [DRUGS[0], f" {DRUGS[0]}\n", molecule, graph, untidy, edge_list]
-    rows = vectors(labelled, label_key="element")
+    rows = vectors(labelled, filtrations="graph", label_key="element")
     assert_array_equal(rows, [rows[0]] * len(labelled))
     bare = [
         molecule,
@@ -132,7 +132,7 @@ def test_every_form_gives_the_same_vector():
         sparse.csr_matrix(matrix),
         sparse.coo_array(matrix),
     ]
-    rows = vectors(bare, labels=0, sites=0)
+    rows = vectors(bare, filtrations="graph", labels=0, sites=0)
     assert_array_equal(rows, [rows[0]] * len(bare))
 
 
@@ -149,7 +149,7 @@ def test_spelling_and_node_order_do_not_matter(smiles):
 
 
 def test_graphs_with_nothing_to_see_give_empty_diagrams():
-    front_end = GraphPersistence().fit(DRUGS)
+    front_end = GraphPersistence("graph", labels=0, sites=0, nodes=False).fit(DRUGS)
     X = [
         "C",
         "[Na+].[Cl-]",
@@ -164,7 +164,7 @@ def test_graphs_with_nothing_to_see_give_empty_diagrams():
 
 
 def test_a_salt_has_the_bars_of_its_parts():
-    front_end = GraphPersistence().fit(DRUGS)
+    front_end = GraphPersistence("graph", nodes=False).fit(DRUGS)
     first, second, salt = front_end.transform(
         ["CC(=O)O", "NCc1ccccc1", "CC(=O)O.NCc1ccccc1.[Na+]"]
     ).to_numpy()
@@ -173,10 +173,10 @@ def test_a_salt_has_the_bars_of_its_parts():
 
 
 def test_vocabulary_is_the_commonest_and_may_be_empty():
-    front_end = GraphPersistence(labels=2, sites=2).fit(["OCCN", "CCC"])
+    front_end = GraphPersistence("graph", labels=2, sites=2).fit(["OCCN", "CCC"])
     assert (front_end.labels_, front_end.sites_) == (["C", "N"], [("C", 2), ("C", 1)])
     unlabelled = GraphPersistence()
-    assert unlabelled.fit_transform([nx.path_graph(3)]).shape == (1, 20)
+    assert unlabelled.fit_transform([nx.path_graph(3)]).shape == (1, 25)
     assert unlabelled.labels_ == []
     with pytest.raises(ValueError, match="need node labels"):
         GraphPersistence("heat:1").fit([nx.path_graph(3)])
@@ -263,7 +263,8 @@ def test_a_single_graph_is_told_to_come_in_a_list(X):
         {"filtrations": ["degree", 3]},
         {"filtrations": ["hks:1", "hks:1.0"]},
         {"labels": "C"},
-        {"labels": ["C", "C"]},
+        {"labels": ["C", "C"], "filtrations": "graph"},
+        {"strict": "no"},
         {"sites": ["C"]},
         {"on_invalid": "skip"},
         {"max_nodes": 0},
@@ -284,12 +285,38 @@ def test_processes_agree_with_one_core():
     assert_array_equal(vectors(DRUGS, n_jobs=2), vectors(DRUGS))
 
 
-def test_nodes_cannot_see_values_at_or_below_the_lowest_at_fit():
-    def heaviest(**settings):
-        front_end = GraphPersistence("attribute:mass", nodes=True)
-        model = make_pipeline(front_end, TopKExteriorVectorizer(1, 1, **settings))
-        model.fit(["CCO", "CCN"])
-        return model.transform(["c1ccccc1", "C", "B", "O"]).max(axis=1)
+class TestAuto:
+    @pytest.mark.parametrize("form", [str, Chem.MolFromSmiles, lambda text: [text]])
+    def test_molecules_get_their_chemistry(self, form):
+        front_end = GraphPersistence()
+        found = front_end.fit_transform(list(map(form, DRUGS)))
+        assert front_end.filtrations_ == ["chemistry", "ionisation"]
+        assert found.equals(
+            GraphPersistence(front_end.filtrations_).fit_transform(DRUGS)
+        )
 
-    assert_allclose(heaviest(), [0, 0, 0, 15.999 - 12.011])
-    assert_allclose(heaviest(horizon=(0, 99)), [12.011, 12.011, 10.812, 15.999], 1e-3)
+    def test_benzene_is_seen(self):
+        assert vectors(["c1ccccc1", *DRUGS])[0].any()
+
+    def test_regular_graphs_are_told_apart(self):
+        X = [nx.cycle_graph(5), nx.complete_graph(5), nx.empty_graph(5)]
+        assert GraphPersistence().fit(X).filtrations_ == ["graph"]
+        rows = vectors(X)
+        assert rows.any(axis=1).all()
+        assert len(np.unique(rows, axis=0)) == 3
+
+    def test_it_is_settled_at_each_fit_and_not_later(self):
+        front_end = GraphPersistence(["auto", "hks:2"]).fit(DRUGS)
+        with pytest.raises(ValueError, match=r"Sample 0: .*filtrations='graph'"):
+            front_end.transform([nx.path_graph(3)])
+        assert front_end.fit([nx.path_graph(3)]).filtrations_ == ["graph", "hks:2"]
+        assert front_end.transform(DRUGS).shape == (4, 30)
+
+    def test_a_graph_among_molecules_is_refused(self):
+        with pytest.raises(ValueError, match=r"Sample 0: .*filtrations='graph'"):
+            GraphPersistence().fit([nx.path_graph(3), "CCO"])
+
+    def test_missing_samples_have_no_say(self):
+        with pytest.warns(UserWarning, match="1 of 2"):
+            front_end = GraphPersistence(on_invalid="empty").fit([None, "CCO"])
+        assert front_end.filtrations_ == ["chemistry", "ionisation"]

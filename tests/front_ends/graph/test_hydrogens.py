@@ -41,7 +41,7 @@ def degrees(molecule):
 
 def assert_removal_gives_the_rows_of(smiles, rng):
     filtrations = ["chemistry", "ionisation", "site_heat:1", degrees]
-    front_end = GraphPersistence(filtrations, hydrogens="remove")
+    front_end = GraphPersistence(filtrations)
     model = make_pipeline(front_end, TopKProfileVectorizer(cuts=0))
     expected = model.fit_transform(smiles)
     molecules = [shuffled(with_hydrogens(text), rng) for text in smiles]
@@ -94,30 +94,36 @@ EITHER = ["ClC(Cl)(Cl)Cl", with_hydrogens("[2H]O[2H]"), np.zeros((2, 2))]
 
 @pytest.mark.parametrize("fitted", FORMS)
 @pytest.mark.parametrize("other", FORMS)
-def test_another_form_than_at_fit_gets_a_warning(fitted, other):
-    front_end = GraphPersistence("degree").fit([*FORMS[fitted], *EITHER])
-    front_end, X = pickle.loads(pickle.dumps(front_end)), [*EITHER, *FORMS[other]]
-    GraphPersistence("degree", hydrogens="remove").fit(FORMS[fitted]).transform(X)
+def test_keep_refuses_mixed_forms(fitted, other):
+    front_end = GraphPersistence("degree", hydrogens="keep")
+    front_end = pickle.loads(pickle.dumps(front_end.fit([*FORMS[fitted], *EITHER])))
+    X = [*EITHER, *FORMS[other]]
     if fitted == other:
-        front_end.transform(X)
+        assert len(front_end.transform(X)) == len(X)
         return
-    message = f"Sample 3 has its hydrogens {other}, .* {fitted}, .*hydrogens='remove'"
-    with pytest.warns(InputWarning, match=message) as caught:
+    message = f"its hydrogens are {other}, .* are {fitted}, .*hydrogens='remove'"
+    with pytest.raises(ValueError, match=f"Sample 3: {message}"):
         front_end.transform(X)
+    with pytest.raises(ValueError, match=f"Sample 4: {message}"):
+        front_end.fit([FORMS[fitted][0], *X])
+    with pytest.warns(InputWarning, match=message) as caught:
+        front_end.set_params(strict=False).transform(X)
     assert [each.message.samples for each in caught] == [list(range(3, len(X)))]
 
 
-def test_a_fit_on_both_forms_or_on_neither_takes_both():
-    both = [*FORMS["implicit"], *FORMS["as atoms"]]
-    for X in (both, EITHER):
-        assert len(GraphPersistence("degree").fit(X).transform(both)) == 5
-
-
 def test_the_form_is_learned_from_workers_and_checked_in_batches():
-    steps = GraphPersistence("degree", n_jobs=2), TopKProfileVectorizer(cuts=0)
-    model = PersistenceFeatures(*steps, n_jobs=2).fit(["CCO"] * 450)
-    with pytest.warns(InputWarning, match="Sample 3 has its hydrogens as atoms"):
-        model.transform([*["CCO"] * 3, with_hydrogens("CCO")])
+    front_end = GraphPersistence("degree", hydrogens="keep", n_jobs=2)
+    model = PersistenceFeatures(front_end, TopKProfileVectorizer(cuts=0), n_jobs=2)
+    with pytest.raises(ValueError, match="Sample 3: its hydrogens are as atoms"):
+        model.fit(["CCO"] * 450).transform([*["CCO"] * 3, with_hydrogens("CCO")])
+
+
+def test_a_hydrogen_alone_in_an_s_group_is_removed():
+    molecule = Chem.RWMol(with_hydrogens("CO"))
+    Chem.CreateMolSubstanceGroup(molecule, "DAT").AddAtomWithIdx(5)
+    front_end = GraphPersistence()
+    assert front_end.fit_transform(["CO"]).equals(front_end.transform([molecule]))
+    assert len(Chem.GetMolSubstanceGroups(molecule)) == 1
 
 
 def test_an_unknown_setting_is_refused():

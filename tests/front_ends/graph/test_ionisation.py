@@ -216,12 +216,12 @@ def test_the_recipe_adds_to_the_columns_of_chemistry():
     ]
 
 
-def test_the_default_cannot_tell_what_the_recipe_can():
+def test_the_default_tells_apart_what_the_graph_functions_cannot():
     X = ["Oc1ccccc1", "OC1CCCCC1", "O=C1CCCCC1"]
 
     def count_distinct(front_end):
         rows = front_end.fit_transform(X).to_numpy()
         return len({str([sorted(bars.tolist()) for bars in row]) for row in rows})
 
-    assert count_distinct(GraphPersistence()) == 1
-    assert count_distinct(GraphPersistence(["chemistry", "ionisation"])) == 3
+    assert count_distinct(GraphPersistence("graph")) == 1
+    assert count_distinct(GraphPersistence()) == 3

@@ -53,11 +53,22 @@ class Data:
 
 
 class Batch(Data):
+    """As PyG's, it gives back the graphs that it was made of, even after an edit."""
+
     @classmethod
     def from_data_list(cls, graphs):
-        batch = cls(**graphs[0].to_dict())
+        def joined(name):
+            parts = [np.array(graph.to_dict()[name].tolist()) for graph in graphs]
+            return Tensor(np.concatenate(parts, axis=int(name == "edge_index")))
+
+        sizes = [graph.num_nodes for graph in graphs]
+        fields = {name: joined(name) for name in graphs[0].to_dict()}
+        batch = cls(**fields, batch=Tensor(np.arange(len(sizes)).repeat(sizes)))
         batch.num_graphs, batch.to_data_list = len(graphs), lambda: graphs
         return batch
+
+    def __setitem__(self, name, values):
+        self.to_dict()[name] = values
 
 
 class HeteroData:
@@ -89,7 +100,7 @@ def graphs(rng):
     ]
     for graph in graphs:
         for node in graph.nodes.values():
-            node.update(x=rng.integers(2, size=2), q=rng.random())
+            node.update(x=np.eye(3)[rng.integers(3)], q=rng.random())
     return graphs
 
 
@@ -106,7 +117,7 @@ def as_data(graph, pyg):
 
 
 def diagrams(X):
-    return GraphPersistence(FILTRATIONS, label_key="x").fit_transform(X)
+    return GraphPersistence(FILTRATIONS).fit_transform(X)
 
 
 def test_dicts_give_the_diagrams_of_networkx(graphs):
@@ -129,7 +140,7 @@ def test_data_gives_the_diagrams_of_networkx(graphs, pyg):
 
 def test_data_is_batched_traced_and_drawn(graphs, pyg, ax):
     X = [as_data(graph, pyg) for graph in graphs]
-    steps = GraphPersistence(FILTRATIONS, label_key="x"), TopKProfileVectorizer(cuts=0)
+    steps = GraphPersistence(FILTRATIONS), TopKProfileVectorizer(cuts=0)
     model = make_pipeline(*steps)
     expected = model.fit_transform(graphs)
     assert_array_equal(PersistenceFeatures(*steps, n_jobs=2).fit_transform(X), expected)
@@ -210,9 +221,31 @@ def test_data_from_junk_smiles_is_invalid(pyg):
     assert [each.message.samples for each in caught] == [[1]]
 
 
-def test_unused_arrays_of_data_get_a_warning(graphs, pyg):
-    with pytest.warns(InputWarning, match=r"Sample 0 .*\['q', 'x'\]: name one"):
-        GraphPersistence().fit([as_data(graphs[0], pyg)])
+@pytest.mark.parametrize(
+    ("name", "edit"),
+    [
+        ("edge_index", lambda edges: np.hstack([edges, [[0, 1], [1, 0]]])),
+        ("edge_index", lambda edges: edges[:, :-2]),
+        ("x", lambda x: np.vstack([x, x[:1]])),
+        ("q", lambda q: q[1:]),
+        ("batch", np.zeros_like),
+        ("label", lambda _: np.arange(19)),
+    ],
+)
+def test_a_batch_that_was_edited_is_refused(graphs, pyg, name, edit):
+    batch = pyg.Batch.from_data_list([as_data(graph, pyg) for graph in graphs])
+    before = batch.to_dict().get(name)
+    batch[name] = pyg.tensor(
+        edit(before if before is None else np.array(before.tolist()))
+    )
+    with pytest.raises(ValueError, match=r"X is a Batch .*before they are collated"):
+        diagrams(batch)
+
+
+def test_a_batch_may_gain_an_array_that_is_not_read(graphs, pyg):
+    batch = pyg.Batch.from_data_list([as_data(graph, pyg) for graph in graphs])
+    batch["predicted"] = pyg.tensor(np.ones(4))
+    assert diagrams(batch).equals(diagrams(graphs))
 
 
 @pytest.mark.parametrize(
@@ -249,12 +282,7 @@ def test_bad_graphs_are_named(graph, message):
 
 @pytest.mark.parametrize("graph", [PAIR, {"n_nodes": 2, "edges": [[0, 1], [1, 0]]}])
 class TestLabels:
-    def test_under_another_key_they_get_a_warning(self, graph):
-        with pytest.warns(InputWarning, match=r"Sample 1 has no node labels.*\['x'\]"):
-            GraphPersistence().fit([graph, graph | {"x": [0, 1]}])
-        GraphPersistence(label_key=None).fit([graph | {"x": [0, 1]}])
-
-    def test_other_fields_get_none(self, graph):
+    def test_other_fields_are_none(self, graph):
         others = {"edge_labels": [0, 1], "node_attributes": np.eye(2), "name": "CO"}
         for label in (1, "on", np.array([1])):  # the class of the whole graph
             front_end = GraphPersistence().fit([graph | others | {"label": label}])
@@ -283,23 +311,23 @@ def labels_of(graph, **settings):
 
 def test_beside_edge_index_the_key_that_is_named_wins_over_node_labels():
     graph = PAIR | {"node_labels": [1, 1], "label": [2, 2], "x": [3, 3]}
-    assert labels_of(graph) == labels_of(graph, label_key="absent") == [1]
+    assert labels_of(graph) == [1]
     assert labels_of(graph | {"node_labels": None}) == [2]
     assert labels_of(graph, label_key="x") == [3]
 
 
 def test_beside_edges_node_labels_win_over_any_key():
     graph = EDGE | {"node_labels": [1, 1], "label": [2, 2], "x": [3, 3], "y": 0}
-    for label_key in ("label", "node_labels", "y", "absent", None):
+    for label_key in ("label", "auto", "node_labels", None):
         assert labels_of(graph, label_key=label_key) == [1]
-    with pytest.warns(InputWarning, match="Sample 0: its 'x' is not read"):
-        assert labels_of(graph, label_key="x") == [1]
+    with pytest.raises(ValueError, match="Sample 0: its 'x' is not read"):
+        labels_of(graph, label_key="x")
     assert labels_of(graph | {"node_labels": None}, label_key="x") == [3]
 
 
 def test_as_many_classes_as_nodes_do_not_become_labels():
     graph = EDGE | {"label": [0, 1]}
-    with pytest.warns(InputWarning, match="its 'label' is not read.*label_key=None"):
-        assert labels_of(graph) == []
+    with pytest.raises(ValueError, match=r"its 'label' is not read.*label_key=None"):
+        labels_of(graph)
     assert labels_of(graph, label_key=None) == []
     assert labels_of(graph, filtrations="degree") == []

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 from rdkit import Chem
+from scipy import sparse
 from sklearn.base import clone
 from sklearn.model_selection import cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
@@ -55,8 +56,8 @@ def test_a_list_of_edges_is_not_a_matrix(edges):
         GraphPersistence().fit([edges])
 
 
-def test_an_array_that_may_be_edges_is_kept_with_a_warning():
-    with pytest.warns(UserWarning, match="Sample 1: .*list of edges"):
+def test_an_array_that_may_be_edges_is_refused():
+    with pytest.raises(ValueError, match=r"Sample 1: .*list of edges.*A != 0"):
         GraphPersistence().fit([[(0, 1), (1, 0)], np.array([[0, 1], [1, 2]])])
 
 
@@ -77,9 +78,14 @@ class TestValuesByNode:
         assert found == bars(self.GRAPH, lambda _: self.VALUES.to_dict())
         assert found == [[[1, 5]], [], [[0, 5]], []]
 
-    def test_a_series_of_other_labels_goes_by_position_with_a_warning(self):
-        with pytest.warns(UserWarning, match="Sample 0: .*by position"):
-            found = bars(self.GRAPH, lambda _: self.VALUES.set_axis([7, 8, 9]))
+    def test_a_series_of_other_labels_is_refused(self):
+        def other(_):
+            return self.VALUES.set_axis([7, 8, 9])
+
+        with pytest.raises(ValueError, match=r"Sample 0: .*Index it by node"):
+            bars(self.GRAPH, other)
+        with pytest.warns(UserWarning, match=r"Sample 0: .*Index it by node"):
+            found = bars(self.GRAPH, other, strict=False)
         assert found == bars(self.GRAPH, lambda _: [5, 0, 1])
 
     def test_views_of_networkx_act_as_dicts(self):
@@ -106,35 +112,35 @@ class TestValuesByNode:
         assert bars(shuffled, pd.DataFrame.sum) == bars(graph, "degree")
 
 
-class TestFeaturesThatAreAllZero:
-    def test_labels_of_another_kind(self):
-        graph = {"n_nodes": 2, "edges": [[0, 1]], "node_labels": [6, 8]}
-        with pytest.warns(UserWarning, match=r"\[6, 8\].*'C'.*atomic numbers"):
-            GraphPersistence().fit(SMILES).transform([graph])
-        with pytest.warns(UserWarning, match="all zero"):
-            GraphPersistence("heat:1", labels=[6, 8]).fit(SMILES)
+def as_edge_index(matrix):
+    edges = np.array(np.nonzero(matrix))
+    return {
+        "num_nodes": len(matrix),
+        "edge_index": edges,
+        "edge_weight": matrix[*edges],
+    }
 
-    def test_labels_lost_in_a_gml_file(self):
-        graph = nx.path_graph(2)
-        nx.set_node_attributes(graph, {0: "C", 1: "O"}, "label")
-        front_end = GraphPersistence().fit([graph])
-        with pytest.warns(UserWarning, match="read_gml"):
-            front_end.transform([nx.parse_gml(nx.generate_gml(graph))])
 
-    def test_a_label_key_that_matches_nothing(self):
-        with pytest.warns(UserWarning, match="label_key='elemnt'") as caught:
-            GraphPersistence(label_key="elemnt").fit([nx.path_graph(3)])
-        assert caught[0].filename == __file__
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array, nx.Graph, as_edge_index])
+class TestWeights:
+    @pytest.mark.parametrize("n_nodes", [3, 4, 20])
+    def test_a_full_weighted_matrix_is_refused(self, form, n_nodes, rng):
+        full = form(np.corrcoef(rng.random((n_nodes, 9))))
+        front_end = GraphPersistence().fit([form(np.ones((4, 4)))])
+        for method in (front_end.fit, front_end.transform):
+            with pytest.raises(ValueError, match=r"Sample 1: .*'similarity'.*strict"):
+                method([nx.path_graph(3), full])
+        with pytest.warns(UserWarning, match="Sample 0: .*complete graph"):
+            assert bars(full, strict=False) == bars(nx.complete_graph(n_nodes))
 
-    def test_atom_types_without_molecules(self):
-        with pytest.warns(UserWarning, match="no molecule"):
-            GraphPersistence("type_heat:1").fit(SMILES).transform([nx.path_graph(3)])
+    def test_the_bond_orders_of_a_triangle_are_taken(self, form):
+        orders = Chem.GetAdjacencyMatrix(Chem.MolFromSmiles("C1=CC1"), useBO=True)
+        assert bars(form(orders)) == bars(nx.cycle_graph(3))
 
-    def test_a_correlation_matrix(self, rng):
-        X = [np.ones((4, 4)), *[np.corrcoef(rng.random((4, 9)))] * 2]
-        with pytest.warns(UserWarning, match="Sample 1: .*'similarity'") as caught:
-            GraphPersistence().fit(X)
-        assert len(caught) == 1
+
+def test_a_callable_may_use_the_weights_of_a_full_matrix():
+    weights = np.array([[0, 4, 5], [4, 0, 7], [5, 7, 0]])
+    assert bars(weights, lambda matrix: matrix.sum(axis=0))[2] == [[9, 12]]
 
 
 @pytest.mark.parametrize("missing", [pd.NA, pd.NaT, np.nan, None], ids=repr)
@@ -205,8 +211,7 @@ def test_fitted_state_alone_decides_a_row():
     front_end.set_params(filtrations="eccentricity", nodes=True, label_key="other")
     assert front_end.transform(SMILES).equals(expected)
     assert_array_equal(front_end.get_feature_names_out(), expected.columns)
-    with pytest.warns(UserWarning, match="label_key='other' has no effect"):
-        assert clone(front_end).fit_transform(SMILES).shape == (3, 5)
+    assert clone(front_end).fit_transform(SMILES).shape == (3, 5)
     assert front_end.transform([]).shape == (0, expected.shape[1])
 
 
@@ -231,4 +236,4 @@ class TestExplain:
         assert (whole["born_at"], whole["dies_at"]) == ((2,), (3,))
 
     def test_a_graph_without_bars_has_no_rows(self):
-        assert GraphPersistence().fit(SMILES).explain("C").shape == (0, 6)
+        assert GraphPersistence(nodes=False).fit(SMILES).explain("C").shape == (0, 6)

@@ -8,17 +8,17 @@ from ...._utils.samples import is_missing
 from ...._utils.smiles import InvalidMolecule, parse_smiles
 from .base import Source
 from .edge_list import EdgeIndex, EdgeList, has_edge_index
-from .matrix import AdjacencyMatrix
 from .molecule import Molecule
-from .networkx import NetworkxGraph
+from .networks import AdjacencyMatrix, NetworkxGraph
 
-__all__ = ["NO_GRAPH", "Source", "as_source"]
+__all__ = ["NO_GRAPH", "Molecule", "Source", "as_source", "is_molecule"]
 
 NO_GRAPH = EdgeList({"n_nodes": 0, "edges": []})
 
 
 def as_source(sample: Any, *, stereo: bool, hydrogens: str = "keep") -> Source:
     """Return the adapter for a sample. `stereo` is passed on to `parse_smiles`."""
+    sample = _out_of_row(sample)
     if isinstance(sample, str):
         molecule = parse_smiles(sample, stereo=stereo)
         is_ours = not stereo and "|" not in sample
@@ -43,8 +43,6 @@ def as_source(sample: Any, *, stereo: bool, hydrogens: str = "keep") -> Source:
             "it is a HeteroData, with several kinds of node or edge. Pass"
             " data.to_homogeneous(), whose labels are under label_key='node_type'."
         )
-    if _is_row_of_one_graph(sample):
-        return as_source(sample[0], stereo=stereo, hydrogens=hydrogens)
     if isinstance(sample, tuple) and len(sample) == 2 and has_edge_index(sample[0]):
         raise TypeError(
             "it is a graph and its label. Pass the graphs alone: for a data set of OGB,"
@@ -59,15 +57,14 @@ def as_source(sample: Any, *, stereo: bool, hydrogens: str = "keep") -> Source:
     )
 
 
-def _is_row_of_one_graph(sample: Any) -> bool:
-    """Return True for a row of a table of one column, and not a matrix of one node."""
+def is_molecule(sample: Any) -> bool:
+    sample = _out_of_row(sample)
+    return isinstance(sample, str) or is_instance(sample, "rdkit.Chem", "Mol")
+
+
+def _out_of_row(sample: Any) -> Any:
+    """Take the graph out of a row of one column, but leave a matrix of one node."""
     if not (is_sequence(sample) and len(sample) == 1):
-        return False
+        return sample
     item = sample[0]
-    return (
-        isinstance(item, str | Mapping)
-        or is_missing(item)
-        or has_edge_index(item)
-        or is_instance(item, "rdkit.Chem", "Mol")
-        or is_instance(item, "networkx", "Graph")
-    )
+    return sample if is_sequence(item) or getattr(item, "shape", ()) else item

@@ -16,6 +16,15 @@ from ...._utils.typing import Floats, Ints
 Arcs = tuple[Ints, Ints]
 """Tails and heads: each edge in both directions, once, sorted by tail and then head."""
 
+FEATURE_KEYS = "x", "node_feat"  # where PyG and OGB keep the nodes' features
+
+
+def doubt(message: str, strict: bool, *, of_sample: bool = False) -> None:
+    """Refuse input that was probably meant otherwise, or else warn of it."""
+    if strict:
+        raise ValueError(f"{message} strict=False reads it as it is.")
+    warn(f"{SAMPLE}: {message}" if of_sample else message)
+
 
 class Source(ABC):
     """A sample as a simple graph. Its size is known before anything is converted."""
@@ -23,6 +32,7 @@ class Source(ABC):
     given: Any  # what callables get
     n_nodes: int
     n_edges: int  # repeated edges and loops may be counted
+    strict = False  # the reader sets it
 
     @abstractmethod
     def arcs(self) -> Arcs: ...
@@ -35,17 +45,31 @@ class Source(ABC):
         """Return the user's name for each node."""
         return range(self.n_nodes)
 
-    def labels(self, label_key: Hashable) -> Sequence[Hashable]:
-        return [None] * self.n_nodes
+    def doubt(self, message: str) -> None:
+        doubt(message, self.strict, of_sample=True)
 
-    def attribute_names(self) -> set[Hashable]:
-        """Return the names of the node attributes that could hold labels."""
-        return set()
+    def weights(self) -> Any:
+        """Return the weights of the edges, if it has any."""
+        return ()
 
-    def warn_of_unread_labels(self, label_key: Hashable) -> None:  # noqa: B027
-        """Warn if the sample has `label_key`, but `labels` looks elsewhere."""
+    def has_labels(self, key: Hashable) -> bool:
+        return False
+
+    def key_of_labels(self, label_key: Hashable) -> Hashable:
+        """Return the key that holds its labels, or None."""
+        keys = ("label", *FEATURE_KEYS) if label_key == "auto" else [label_key]
+        return next(filter(self.has_labels, keys), None)
+
+    def labels(self, key: Hashable) -> Any:
+        """Return what each node holds under the key that `key_of_labels` gave."""
+        raise KeyError(key)
 
     def atom_types(self) -> Sequence[str | None]:
+        if self.n_nodes:
+            self.doubt(
+                "it is no molecule, so it has no atom types. For graphs, or graphs"
+                " among molecules, fit with filtrations='graph'."
+            )
         return [None] * self.n_nodes
 
     def hydrogen_form(self) -> str | None:
@@ -68,9 +92,9 @@ class Source(ABC):
         if isinstance(values, Mapping):
             return self._by_number(by_node)
         if not values.index.equals(pd.RangeIndex(len(values))):
-            warn(
-                f"{SAMPLE}: a callable gave a Series whose index is not the nodes, so"
-                " it is read by position. Index it by node, or return an array."
+            self.doubt(
+                "a callable gave a Series whose index is not the nodes. Index it by"
+                " node, or return an array in the order of the nodes."
             )
         return self._by_position(values)
 
@@ -114,13 +138,19 @@ def as_array(values: Any, name: Hashable) -> NDArray[Any]:
     return array if np.ma.is_masked(array) else np.asarray(array)
 
 
-def plain_label(label: Any) -> Hashable:
+def plain_labels(values: Any) -> list[Hashable]:
+    if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "iuU":
+        return values.tolist()  # none can be missing
+    return [v if v is None or type(v) is str else _plain_label(v) for v in values]
+
+
+def _plain_label(label: Any) -> Hashable:
     """Return a label that compares by value: arrays, tensors and lists as tuples."""
     if hasattr(label, "tolist"):
         _refuse_sparse(label, "label")
         label = label.tolist()
     if isinstance(label, list):
-        return tuple(map(plain_label, label))
+        return tuple(map(_plain_label, label))
     try:
         hash(label)
     except TypeError:

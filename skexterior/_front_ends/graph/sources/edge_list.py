@@ -3,24 +3,24 @@
 They are recognised by their names alone, so that none of those libraries is imported.
 """
 
-from collections.abc import Hashable, Mapping, Sequence, Set
+from collections.abc import Hashable, Mapping, Set
+from math import prod
 from typing import Any
 
 import numpy as np
 
 from ...._utils.floats import as_floats
-from ...._utils.input_warnings import SAMPLE, warn
 from ...._utils.kinds import is_sequence
 from ...._utils.parameters import check_integer
 from ...._utils.smiles import InvalidMolecule
 from .base import (
+    FEATURE_KEYS,
     Arcs,
     Source,
     arcs_of,
     as_array,
     from_tensor,
     no_attribute,
-    plain_label,
 )
 
 _BAD_INDEX = (
@@ -46,29 +46,33 @@ class EdgeList(Source):
             )
         return arcs_of(edges, self.n_nodes)
 
-    def labels(self, label_key: Hashable) -> Sequence[Hashable]:
-        key = self._key_of_labels(label_key)
-        if not self._has(key):
-            return super().labels(label_key)
+    def weights(self) -> Any:
+        return self._array("edge_weight") if self._has("edge_weight") else ()
+
+    def has_labels(self, key: Hashable) -> bool:
+        if key == "label":  # which may be the class of the whole graph
+            return _count_rows(self._fields.get(key)) == self.n_nodes > 0
+        return self._has(key)
+
+    def key_of_labels(self, label_key: Hashable) -> Hashable:
+        key, has_own = super().key_of_labels(label_key), self._has("node_labels")
+        is_named = label_key not in ("auto", "label", "node_labels")
+        if (key is not None and is_named) if has_own else key == "label":
+            self.doubt(
+                f"its {key!r} is not read, as a dict of n_nodes and edges takes its"
+                " labels from 'node_labels'. If it holds the labels of the nodes, store"
+                " it under that key. If not, set label_key=None."
+            )
+        return "node_labels" if has_own else None if key == "label" else key
+
+    def labels(self, key: Hashable) -> Any:
         labels = self._array(key)
         if _count_rows(labels) != self.n_nodes:
             raise ValueError(
                 f"it has {_count_rows(labels)} labels for {self.n_nodes} nodes under"
-                f" {key!r}. Give one a node."
+                f" {key!r}. Give one a node, or set label_key=None."
             )
-        is_flat = isinstance(labels, np.ndarray) and labels.ndim == 1
-        if is_flat and labels.dtype.kind in "iuU":  # none can be missing
-            return labels.tolist()
-        return list(map(plain_label, labels))
-
-    def attribute_names(self) -> set[Hashable]:
-        return {
-            name
-            for name, values in self._fields.items()
-            if not str(name).startswith("edge")
-            and name != "node_attributes"  # which are measurements, and not labels
-            and _count_rows(values) == self.n_nodes > 0
-        }
+        return labels
 
     def attribute(self, name: str) -> Any:
         table: Any = self._fields.get("node_attributes")
@@ -85,23 +89,6 @@ class EdgeList(Source):
                 f" callable, such as lambda graph: graph[{name!r}][:, 0]."
             )
         return values.ravel()
-
-    def warn_of_unread_labels(self, label_key: Hashable) -> None:
-        if self._key_of_labels(label_key) == label_key:
-            return
-        is_expected = label_key == "label" and self._has("node_labels")
-        if not is_expected and label_key in self.attribute_names():
-            warn(
-                f"{SAMPLE}: its {label_key!r} is not read, as a dict of n_nodes and"
-                " edges takes its labels from 'node_labels'. If it holds the labels of"
-                " the nodes, store it under that key. If not, set label_key=None."
-            )
-
-    def _key_of_labels(self, label_key: Hashable) -> Hashable:
-        """Prefer "node_labels". The default key may hold the whole graph's classes."""
-        if self._has("node_labels") or label_key == "label":
-            return "node_labels"
-        return label_key
 
     def _has(self, name: Hashable) -> bool:
         return self._fields.get(name) is not None
@@ -160,12 +147,42 @@ class EdgeIndex(EdgeList):
             )
         return arcs
 
-    def _key_of_labels(self, label_key: Hashable) -> Hashable:
-        """Prefer the array that is named. "label" must have a row for each node."""
-        if label_key != "label":
-            return label_key if self._has(label_key) else "node_labels"
-        is_read = not self._has("node_labels") and "label" in self.attribute_names()
-        return "label" if is_read else "node_labels"
+    def key_of_labels(self, label_key: Hashable) -> Hashable:
+        """Prefer the array that `label_key` names, and then "node_labels"."""
+        key = Source.key_of_labels(self, label_key)
+        if (
+            label_key == "auto" and self.n_nodes == 1
+        ):  # "label" may be the graph's class
+            key = next(filter(self._has, FEATURE_KEYS), key)
+        is_named = key is not None and label_key not in ("auto", "label")
+        return "node_labels" if self._has("node_labels") and not is_named else key
+
+
+def split_batch(batch: Any) -> list[Any]:
+    """List the graphs of a PyG Batch, which cuts its arrays where it joined them."""
+    remedy = "Edit the graphs before they are collated, or pass them as a list."
+    try:
+        graphs = batch.to_data_list()
+    except (RuntimeError, IndexError) as error:
+        raise ValueError(f"X is a Batch that PyG cannot split. {remedy}") from error
+    parts = list(map(_fields_of, graphs))
+    for name, whole in _fields_of(batch).items():
+        if name == "batch":
+            sizes = [graph.num_nodes for graph in graphs]
+            adds_up = whole.tolist() == np.arange(len(sizes)).repeat(sizes).tolist()
+        else:
+            in_parts = sum(_count_values(part.get(name)) for part in parts)
+            is_read = name in ("edge_index", "label", *FEATURE_KEYS) or in_parts > 0
+            adds_up = not is_read or in_parts == _count_values(whole)
+        if not adds_up:
+            raise ValueError(
+                f"X is a Batch whose {name!r} was edited after collation. {remedy}"
+            )
+    return graphs
+
+
+def _count_values(values: Any) -> int:
+    return prod(values.shape) if hasattr(values, "detach") else 0
 
 
 def has_edge_index(sample: Any) -> bool:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ...._utils.input_warnings import SAMPLE, warn
 from ...._utils.smiles import InvalidMolecule
 from ...._utils.typing import Floats
 from . import chemistry, ionisation
@@ -45,6 +44,8 @@ class Molecule(Source):
         # RDKit stores what it computes in the molecule.
         molecule = molecule if is_ours else chem().Mol(molecule)
         self._removes_hydrogens = hydrogens == "remove"
+        if self._removes_hydrogens:  # RDKit would spare one that is alone in an S-group
+            chem().ClearMolSubstanceGroups(molecule)
         may_keep = not (from_smiles or self._removes_hydrogens)
         self._has_hydrogen_nodes = may_keep and chemistry.has_hydrogen_atoms(molecule)
         bare, self._numbers = (
@@ -59,6 +60,8 @@ class Molecule(Source):
         return self._numbers
 
     def hydrogen_form(self) -> str | None:
+        if self._removes_hydrogens:
+            return None
         are_implicit = chemistry.has_implicit_hydrogens(self._stated.molecule)
         if self._has_hydrogen_nodes:
             return "partly as atoms" if are_implicit else "as atoms"
@@ -67,7 +70,7 @@ class Molecule(Source):
     def evaluate(self, function: Callable[[Any], Any]) -> Any:
         if self._removes_hydrogens and self.n_nodes < self.given.GetNumAtoms():
             bare = chem().Mol(self._perceived.molecule)
-            return Molecule(bare, "keep").evaluate(function)
+            return self._by_position(Molecule(bare, "keep").evaluate(function))
         return super().evaluate(function)
 
     def _by_position(self, values: Any) -> Any:
@@ -88,7 +91,10 @@ class Molecule(Source):
         ]
         return arcs_of(pairs, self.n_nodes)
 
-    def labels(self, label_key: Hashable) -> Sequence[Hashable]:
+    def key_of_labels(self, label_key: Hashable) -> Hashable:
+        return "element"
+
+    def labels(self, key: Hashable) -> Any:
         return self._stated.ask("GetSymbol")
 
     def atom_types(self) -> Sequence[str]:
@@ -119,19 +125,15 @@ class Molecule(Source):
             return self._stated
         atoms = chemistry.perceive(self._stated.molecule)
         if atoms.fault:
-            warn(
-                f"{SAMPLE}: RDKit cannot sanitise it, so its aromaticity and hydrogens"
-                " may be wrong. Chem.SanitizeMol says what to correct."
-            )
+            if self.strict:
+                raise _unknown_chemistry(atoms)
+            self.doubt("RDKit cannot sanitise it, so its chemistry may be wrong.")
         return atoms
 
     @property
     def _sanitised(self) -> Atoms:
-        if fault := self._perceived.fault:
-            raise ValueError(
-                f"its chemistry is unknown, as RDKit cannot sanitise it ({fault})."
-                " Correct it, so that Chem.SanitizeMol accepts it."
-            )
+        if self._perceived.fault:
+            raise _unknown_chemistry(self._perceived)
         return self._perceived
 
     @cached_property
@@ -149,6 +151,10 @@ _COMPUTED: dict[str, Callable[[Molecule], Any]] = {
     "acid": lambda m: ionisation.acid(m._sanitised),
     "base": lambda m: ionisation.base(m._sanitised),
 }
+
+
+def _unknown_chemistry(atoms: Atoms) -> InvalidMolecule:
+    return InvalidMolecule(f"Chem.SanitizeMol refuses it ({atoms.fault}).")
 
 
 def _number(atom: Any, name: str) -> float:

@@ -1,6 +1,7 @@
-"""An adjacency matrix: dense, sparse or a labelled frame."""
+"""networkx graphs, and adjacency matrices: dense, sparse or in a labelled frame."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,55 @@ import pandas as pd
 from scipy import sparse
 
 from ...._utils.floats import as_floats, as_square_floats
-from ...._utils.input_warnings import SAMPLE, warn
 from .base import Arcs, Source, arcs_of, no_attribute
 
 _EDGE_LIST_HINT = (
     "If it is a list of edges, pass nx.Graph(edges) or {'n_nodes': n, 'edges': edges}."
 )
+
+
+class NetworkxGraph(Source):
+    def __init__(self, graph: Any) -> None:
+        if graph.is_directed():
+            raise ValueError("it is a directed graph. Pass graph.to_undirected().")
+        self.given, self.n_nodes = graph, len(graph)
+        self.n_edges = sum(len(neighbours) for _, neighbours in graph.adjacency()) // 2
+
+    def nodes(self) -> Sequence[Any]:
+        return list(self.given)
+
+    def arcs(self) -> Arcs:
+        number = {node: i for i, node in enumerate(self.given)}
+        pairs = [(number[u], number[v]) for u, v in self.given.edges()]
+        return arcs_of(pairs, self.n_nodes)
+
+    def weights(self) -> Any:
+        return [w for u, v, w in self.given.edges(data="weight", default=1) if u != v]
+
+    def has_labels(self, key: Hashable) -> bool:
+        return any(data.get(key) is not None for data in self._attributes)
+
+    def key_of_labels(self, label_key: Hashable) -> Hashable:
+        key = super().key_of_labels(label_key)
+        is_guessed_x = (label_key, key) == ("auto", "x")
+        if is_guessed_x and self.has_labels("y") and np.isscalar(self.labels("x")[0]):
+            return None  # x and y are coordinates
+        return key
+
+    def labels(self, key: Hashable) -> Any:
+        return [data.get(key) for data in self._attributes]
+
+    def attribute(self, name: str) -> Any:
+        if not all(name in data for data in self._attributes):
+            raise no_attribute(name, "Set it on every node.")
+        return [data[name] for data in self._attributes]
+
+    @cached_property
+    def _attributes(self) -> list[dict[Hashable, Any]]:
+        # nx.read_graphml does not put a file's default values on the nodes.
+        defaults = self.given.graph.get("node_default")
+        nodes = self.given.nodes(data=True)
+        return [defaults | data if defaults else data for _, data in nodes]
 
 
 class AdjacencyMatrix(Source):
@@ -51,26 +95,17 @@ class AdjacencyMatrix(Source):
         _check_entries(entries)
         tails = np.repeat(np.arange(self.n_nodes), np.diff(entries.indptr))
         is_arc = tails != entries.indices
-        self._look_for_other_meanings(entries.data[is_arc], entries.data[~is_arc])
+        self._weights, numbers = entries.data[is_arc], entries.data
+        has_loop = self.n_nodes == 2 and not is_arc.all()
+        if has_loop and numbers.max() > 1 and not (numbers % 1).any():
+            self.doubt(
+                f"it may be two edges. {_EDGE_LIST_HINT} If it is an adjacency matrix,"
+                " pass A != 0."
+            )
         return tails[is_arc], entries.indices[is_arc].astype(np.int64)
 
-    def _look_for_other_meanings(self, weights: Any, loops: Any) -> None:
-        n = self.n_nodes
-        if n > 2 and len(weights) == n * (n - 1) and (weights != weights[0]).any():
-            warn(
-                f"{SAMPLE}: it is a weighted matrix without zeros. Weights are not"
-                " used, so it is read as the complete graph, which has no bars."
-                " PointCloudPersistence uses them, with metric='similarity' for"
-                " correlations or strengths, and 'precomputed' or 'shortest_path' for"
-                " distances. Or set weak entries to 0."
-            )
-        numbers = np.concatenate([weights, loops])
-        if n == 2 and len(loops) and numbers.max() > 1 and not (numbers % 1).any():
-            if isinstance(self.given, list) and isinstance(self.given[0], tuple):
-                raise ValueError(
-                    f"{self.given} is not an adjacency matrix. {_EDGE_LIST_HINT}"
-                )
-            warn(f"{SAMPLE}: it is read as a 2 x 2 adjacency matrix. {_EDGE_LIST_HINT}")
+    def weights(self) -> Any:
+        return np.unique(self._weights)[:5]  # more than there are bond orders
 
     def attribute(self, name: str) -> Any:
         raise no_attribute(name, "A matrix has none: use a networkx graph.")
