@@ -397,8 +397,9 @@ def test_persistence_is_computed_once(monkeypatch):
 
 
 def test_a_trace_warns_as_transform_does():
-    with pytest.warns(UserWarning, match="heat starts from"):
-        trace(longest(GraphPersistence("heat:1"), "CO"), "NS")
+    model = longest(GraphPersistence("heat:1", strict=False), "CO")
+    with pytest.warns(UserWarning, match="its labels are missing"):
+        trace(model, [[0, 1], [1, 0]])
 
 
 def spread(model, weights):
