@@ -1,5 +1,6 @@
 """What the estimators of distances share: keeping the samples of `fit`."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, Self, TypeVar
@@ -11,22 +12,20 @@ from .._diagrams.checks import Column, Horizon
 from .._diagrams.estimator import DiagramTransformer
 from .._diagrams.horizon import fit_horizon, fitted_horizon
 from .._diagrams.packed import Packed
-from .._utils.limits import check_output_size
+from .._utils.limits import MAX_OUTPUT_SIZE, check_output_size
 from .._utils.parallel import run_tasks
 from .._utils.parameters import check_choice
 from .._utils.progress import announced
 from .._utils.typing import Floats, Ints
-from .pairs import SortedSamples
+from .pairs import Metric, SortedSamples
 from .sorting import sort_bars
 
 _Result = TypeVar("_Result")
 
 
-class DistanceTransformer(ClassNamePrefixFeaturesOutMixin, DiagramTransformer):
+class DistanceTransformer(ClassNamePrefixFeaturesOutMixin, DiagramTransformer, ABC):
     """A transformer from diagrams to their distances from the samples of `fit`."""
 
-    combine: str
-    verbose: bool
     horizon_: tuple[float, float]
     margin_: float
     n_samples_fit_: int
@@ -34,6 +33,29 @@ class DistanceTransformer(ClassNamePrefixFeaturesOutMixin, DiagramTransformer):
 
     _infinite_choices = ("keep", "clip", "drop", "raise")
     _admits_unseen_diagrams = True
+
+    def __init__(
+        self,
+        *,
+        homology_dimensions: int | Sequence[int] | None = None,
+        combine: str = "max",
+        infinite: str = "keep",
+        horizon: float | tuple[float, float] | None = None,
+        margin: float | None = None,
+        reversed_bars: str = "raise",
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        max_output_size: float = MAX_OUTPUT_SIZE,
+    ) -> None:
+        self.homology_dimensions = homology_dimensions
+        self.combine = combine
+        self.infinite = infinite
+        self.horizon = horizon
+        self.margin = margin
+        self.reversed_bars = reversed_bars
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.max_output_size = max_output_size
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Keep a copy of the diagrams, to measure later samples against.
@@ -57,9 +79,14 @@ class DistanceTransformer(ClassNamePrefixFeaturesOutMixin, DiagramTransformer):
     def _n_features_out(self) -> int:
         return self.n_samples_fit_
 
+    @abstractmethod
+    def _metric(self, parameters: Any) -> Metric:
+        """Return the distance that the parameters ask for, after checking them."""
+
     def _prepare_fit(self, X: Any) -> tuple[list[Column], dict[str, Any]]:
         """Return the chosen diagrams, and the fitted attributes that need no bars."""
         check_choice("combine", self.combine, ("max", "sum"))
+        self._metric(self)
         columns, learned = self._read_for_fit(X)
         columns = [c for c in columns if not _is_left_out(c)] or columns
         return columns, {
@@ -84,7 +111,7 @@ class DistanceTransformer(ClassNamePrefixFeaturesOutMixin, DiagramTransformer):
         """Return all fitted attributes."""
         columns = [column.checked() for column in columns]
         horizon = fit_horizon(self, columns)
-        samples = self._sort(columns, horizon)
+        samples = self._sort(columns, horizon, self._metric(self))
         diagrams = [(column.bars, column.offsets) for column in samples.columns]
         return {
             **learned,
@@ -93,16 +120,20 @@ class DistanceTransformer(ClassNamePrefixFeaturesOutMixin, DiagramTransformer):
             "_sorted_diagrams": diagrams,
         }
 
-    def _fitted_horizon(self) -> Horizon:
-        given = self._parameters_as_fitted().horizon
-        return fitted_horizon(given, self.horizon_, self.margin_)
+    def _sort_as_at_fit(self, columns: list[Column]) -> SortedSamples:
+        parameters = self._parameters_as_fitted()
+        horizon = fitted_horizon(parameters.horizon, self.horizon_, self.margin_)
+        return self._sort(columns, horizon, self._metric(parameters))
 
-    def _sort(self, columns: list[Column], horizon: Horizon) -> SortedSamples:
+    def _sort(
+        self, columns: list[Column], horizon: Horizon, metric: Metric
+    ) -> SortedSamples:
         packed = (
             c.pack(horizon if c.rules.infinite == "clip" else None) for c in columns
         )
+        sort = partial(announced, self.verbose, sort_bars)
         return SortedSamples(
-            [announced(self.verbose, sort_bars, each)[0] for each in packed]
+            [sort(each, metric.needs_ties_broken)[0] for each in packed]
         )
 
     def _check_size(self, n_samples: int, width: int, remedy: str) -> None:

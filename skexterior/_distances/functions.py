@@ -1,4 +1,4 @@
-"""The bottleneck distance and matching of two diagrams."""
+"""The distances and matchings of two diagrams."""
 
 from typing import Any
 
@@ -7,10 +7,10 @@ import numpy as np
 from .._diagrams.checks import check_diagram
 from .._diagrams.packed import Packed
 from .._utils.typing import Floats, Ints
-from .crowded import find_partners
 from .longest_first import NO_PARTNER
-from .pairs import diagram_distances
+from .pairs import Bottleneck, Metric, distance_of
 from .sorting import count_infinite, sort_bars
+from .wasserstein import Wasserstein
 
 
 def bottleneck_distance(a: Any, b: Any) -> float:
@@ -41,8 +41,7 @@ def bottleneck_distance(a: Any, b: Any) -> float:
     >>> bottleneck_distance([[0, 6], [1, 2]], [[0, 8]])
     2.0
     """
-    first, second = (_sort(bars)[0] for bars in _check_both(a, b))
-    return _distance(first, second)
+    return _distance(a, b, Bottleneck())
 
 
 def bottleneck_matching(a: Any, b: Any) -> Ints:
@@ -66,8 +65,76 @@ def bottleneck_matching(a: Any, b: Any) -> Ints:
     >>> bottleneck_matching([[0, 6], [1, 2]], [[0, 8]]).tolist()
     [[0, 0], [1, -1]]
     """
+    return _matching(a, b, Bottleneck())
+
+
+def wasserstein_distance(
+    a: Any, b: Any, *, order: float = 1, internal_p: float = np.inf
+) -> float:
+    """Return the exact Wasserstein distance between two diagrams.
+
+    A pair of bars costs the distance between their points (birth, death), and a bar
+    without a partner its distance from the diagonal. The result is
+    ``sum(costs ** order) ** (1 / order)``, in the matching that makes it least.
+
+    Parameters
+    ----------
+    a, b : array-like of shape (n_bars, 2)
+        As for `bottleneck_distance`.
+    order : float, default=1
+        Any finite number of at least 1. A higher one gives the dearest pairs more
+        weight. Orders other than 1 and 2 take several times as long.
+    internal_p : {1, 2, np.inf}, default=np.inf
+        The norm that measures the distance between two points.
+
+    Returns
+    -------
+    distance : float
+        It is ``inf`` if the numbers of infinite bars of either kind differ.
+
+    See Also
+    --------
+    WassersteinDistance : The distances between all pairs of many samples.
+
+    Examples
+    --------
+    >>> from skexterior import wasserstein_distance
+    >>> wasserstein_distance([[0, 6], [1, 2]], [[0, 8]])
+    2.5
+    """
+    return _distance(a, b, Wasserstein.checked(order, internal_p))
+
+
+def wasserstein_matching(
+    a: Any, b: Any, *, order: float = 1, internal_p: float = np.inf
+) -> Ints:
+    """Return a matching of two diagrams whose cost is their Wasserstein distance.
+
+    It takes the arguments of `wasserstein_distance`.
+
+    Returns
+    -------
+    pairs : ndarray of shape (n_pairs, 2)
+        Rows of `a` and of `b`, with -1 for the diagonal. The rows of `a` come first and
+        in order, and each row of each diagram appears once.
+
+    Examples
+    --------
+    >>> from skexterior import wasserstein_matching
+    >>> wasserstein_matching([[0, 6], [1, 2]], [[0, 8]]).tolist()
+    [[0, 0], [1, -1]]
+    """
+    return _matching(a, b, Wasserstein.checked(order, internal_p))
+
+
+def _distance(a: Any, b: Any, metric: Metric) -> float:
+    first, second = (_sort(bars, metric)[0] for bars in _check_both(a, b))
+    return distance_of(first, second, metric)
+
+
+def _matching(a: Any, b: Any, metric: Metric) -> Ints:
     a, b = _check_both(a, b)
-    (first, rows), (second, other_rows) = _sort(a), _sort(b)
+    (first, rows), (second, other_rows) = _sort(a, metric), _sort(b, metric)
     partners = np.full(len(a), NO_PARTNER, np.int64)
     for kind in (True, False), (False, True), (True, True):  # which ends are infinite
         own = rows[(np.isinf(first) == kind).all(axis=1)]
@@ -75,7 +142,7 @@ def bottleneck_matching(a: Any, b: Any) -> Ints:
         partners[own[: len(other)]] = other[: len(own)]
 
     own, other = rows[count_infinite(first) :], other_rows[count_infinite(second) :]
-    found = find_partners(a[own], b[other], _distance(a[own], b[other]))
+    found = metric.find_partners(a[own], b[other])
     is_paired = found != NO_PARTNER
     partners[own[is_paired]] = other[found[is_paired]]
 
@@ -88,12 +155,6 @@ def _check_both(a: Any, b: Any) -> tuple[Floats, Floats]:
     return check_diagram(a, "a"), check_diagram(b, "b")
 
 
-def _sort(bars: Floats) -> tuple[Floats, Ints]:
-    diagram, rows = sort_bars(Packed.of([bars]))
+def _sort(bars: Floats, metric: Metric) -> tuple[Floats, Ints]:
+    diagram, rows = sort_bars(Packed.of([bars]), metric.needs_ties_broken)
     return diagram.bars, rows
-
-
-def _distance(a: Floats, b: Floats) -> float:
-    """Return the distance between two sorted diagrams."""
-    pair, floor, limit = np.zeros((1, 2), np.int64), np.zeros(1), np.full(1, np.inf)
-    return diagram_distances(Packed.of([a]), Packed.of([b]), pair, floor, limit).item()

@@ -1,4 +1,4 @@
-"""The matrix of bottleneck distances, as a scikit-learn transformer."""
+"""The matrices of distances, as scikit-learn transformers."""
 
 from collections.abc import Sequence
 from itertools import combinations_with_replacement, product
@@ -12,13 +12,82 @@ from .._utils.limits import MAX_OUTPUT_SIZE
 from .._utils.progress import progress_bar
 from .._utils.typing import Floats
 from .base import DistanceTransformer, as_samples
-from .pairs import SortedSamples, sample_distances
-
-_REMEDY = "Use BottleneckNeighbors, transform fewer samples at a time"
+from .pairs import Bottleneck, Metric, SortedSamples, sample_distances
+from .wasserstein import Wasserstein
 
 
 @keep_series_index
-class BottleneckDistance(DistanceTransformer):
+class MatrixTransformer(DistanceTransformer):
+    """Base class of the transformers that return every distance."""
+
+    _neighbors: str  # the class to suggest where the matrix is too large
+
+    def fit_transform(self, X: Any, y: Any = None) -> Floats:
+        """Do `fit` and `transform`, computing each pair once.
+
+        The matrix is exactly symmetric, and its diagonal is zero.
+        """
+        parameters = self._copy_parameters()
+        columns, learned = self._prepare_fit(X)
+        self._check_shape(learned["n_samples_fit_"], learned["n_samples_fit_"])
+        learned = self._learn(columns, learned)
+        samples = as_samples(learned["_sorted_diagrams"])
+        distances = self._measure(samples, samples, self)
+        self._store_fit(parameters, learned)
+        return distances
+
+    def transform(self, X: Any) -> Floats:
+        """Return the distance from each sample to each sample of `fit`.
+
+        Parameters
+        ----------
+        X : list, array, Series or DataFrame of n_samples samples
+            As in `fit`.
+
+        Returns
+        -------
+        distances : ndarray of shape (n_samples, n_samples_fit)
+        """
+        check_is_fitted(self)
+        columns = self._read_as_at_fit(X)
+        self._check_shape(len(columns[0].diagrams), self.n_samples_fit_)
+        queries = self._sort_as_at_fit(columns)
+        fitted = self._fitted_samples(len(columns))
+        return self._measure(queries, fitted, self._parameters_as_fitted())
+
+    def _check_shape(self, n_samples: int, n_fitted: int) -> None:
+        remedy = f"Use {self._neighbors}, transform fewer samples at a time"
+        self._check_size(n_samples, n_fitted, remedy)
+
+    def _measure(
+        self, queries: SortedSamples, fitted: SortedSamples, parameters: Any
+    ) -> Floats:
+        """Return the matrix, computed in tiles. Only half if both are one object."""
+        is_symmetric = queries is fitted
+        rows, columns = (
+            [(run, samples.part(run)) for run in samples.split(self.n_jobs)]
+            for samples in (queries, fitted)
+        )
+        tiles = list(
+            combinations_with_replacement(rows, 2)
+            if is_symmetric
+            else product(rows, columns)
+        )
+        how = self._metric(parameters), parameters.combine
+        blocks = self._run(_tile, [(a, b, *how) for (_, a), (_, b) in tiles])
+        out = np.empty((len(queries), len(fitted)))
+        title, verbose = type(self).__name__, self.verbose
+        with progress_bar(title, out.size, verbose=verbose, unit="pair") as advance:
+            for ((down, _), (across, _)), block in zip(tiles, blocks, strict=True):
+                out[down, across] = block
+                advance(block.size)
+                if is_symmetric and down != across:
+                    out[across, down] = block.T
+                    advance(block.size)
+        return out
+
+
+class BottleneckDistance(MatrixTransformer):
     """Turn persistence diagrams into their bottleneck distances from those of `fit`.
 
     The distances are exact, and suit any estimator with ``metric="precomputed"``. The
@@ -79,9 +148,47 @@ class BottleneckDistance(DistanceTransformer):
            [3., 4., 0.]])
     """
 
+    _neighbors = "BottleneckNeighbors"
+
+    def _metric(self, parameters: Any) -> Metric:
+        return Bottleneck()
+
+
+class WassersteinDistance(MatrixTransformer):
+    """Turn persistence diagrams into their Wasserstein distances from those of `fit`.
+
+    The distances are exact. Every bar counts, where the bottleneck distance sees only
+    the worst. All other parameters, and the attributes, are those of
+    `BottleneckDistance`.
+
+    Parameters
+    ----------
+    order : float, default=1
+        The power to which each cost is raised, as for `wasserstein_distance`.
+    internal_p : {1, 2, np.inf}, default=np.inf
+        The norm that gives the cost of a pair of bars.
+
+    See Also
+    --------
+    WassersteinNeighbors : The nearest samples alone, in less time and memory.
+    wasserstein_distance : The distance between two diagrams.
+
+    Examples
+    --------
+    >>> from skexterior import WassersteinDistance
+    >>> WassersteinDistance().fit_transform([[[0, 6], [1, 2]], [[0, 8]], []])
+    array([[0. , 2.5, 3.5],
+           [2.5, 0. , 4. ],
+           [3.5, 4. , 0. ]])
+    """
+
+    _neighbors = "WassersteinNeighbors"
+
     def __init__(
         self,
         *,
+        order: float = 1,
+        internal_p: float = np.inf,
         homology_dimensions: int | Sequence[int] | None = None,
         combine: str = "max",
         infinite: str = "keep",
@@ -92,77 +199,27 @@ class BottleneckDistance(DistanceTransformer):
         verbose: bool = False,
         max_output_size: float = MAX_OUTPUT_SIZE,
     ) -> None:
-        self.homology_dimensions = homology_dimensions
-        self.combine = combine
-        self.infinite = infinite
-        self.horizon = horizon
-        self.margin = margin
-        self.reversed_bars = reversed_bars
-        self.n_jobs = n_jobs
-        self.verbose = verbose
-        self.max_output_size = max_output_size
-
-    def fit_transform(self, X: Any, y: Any = None) -> Floats:
-        """Do `fit` and `transform`, computing each pair once.
-
-        The matrix is exactly symmetric, and its diagonal is zero.
-        """
-        parameters = self._copy_parameters()
-        columns, learned = self._prepare_fit(X)
-        self._check_size(learned["n_samples_fit_"], learned["n_samples_fit_"], _REMEDY)
-        learned = self._learn(columns, learned)
-        samples = as_samples(learned["_sorted_diagrams"])
-        distances = self._measure(samples, samples, self.combine)
-        self._store_fit(parameters, learned)
-        return distances
-
-    def transform(self, X: Any) -> Floats:
-        """Return the distance from each sample to each sample of `fit`.
-
-        Parameters
-        ----------
-        X : list, array, Series or DataFrame of n_samples samples
-            As in `fit`.
-
-        Returns
-        -------
-        distances : ndarray of shape (n_samples, n_samples_fit)
-        """
-        check_is_fitted(self)
-        columns = self._read_as_at_fit(X)
-        self._check_size(len(columns[0].diagrams), self.n_samples_fit_, _REMEDY)
-        queries = self._sort(columns, self._fitted_horizon())
-        fitted = self._fitted_samples(len(columns))
-        return self._measure(queries, fitted, self._parameters_as_fitted().combine)
-
-    def _measure(
-        self, queries: SortedSamples, fitted: SortedSamples, combine: str
-    ) -> Floats:
-        """Return the matrix, computed in tiles. Only half if both are one object."""
-        is_symmetric = queries is fitted
-        rows, columns = (
-            [(run, samples.part(run)) for run in samples.split(self.n_jobs)]
-            for samples in (queries, fitted)
+        super().__init__(
+            homology_dimensions=homology_dimensions,
+            combine=combine,
+            infinite=infinite,
+            horizon=horizon,
+            margin=margin,
+            reversed_bars=reversed_bars,
+            n_jobs=n_jobs,
+            verbose=verbose,
+            max_output_size=max_output_size,
         )
-        tiles = list(
-            combinations_with_replacement(rows, 2)
-            if is_symmetric
-            else product(rows, columns)
-        )
-        blocks = self._run(_tile, [(a, b, combine) for (_, a), (_, b) in tiles])
-        out = np.empty((len(queries), len(fitted)))
-        title, verbose = type(self).__name__, self.verbose
-        with progress_bar(title, out.size, verbose=verbose, unit="pair") as advance:
-            for ((down, _), (across, _)), block in zip(tiles, blocks, strict=True):
-                out[down, across] = block
-                advance(block.size)
-                if is_symmetric and down != across:
-                    out[across, down] = block.T
-                    advance(block.size)
-        return out
+        self.order = order
+        self.internal_p = internal_p
+
+    def _metric(self, parameters: Any) -> Metric:
+        return Wasserstein.checked(parameters.order, parameters.internal_p)
 
 
-def _tile(first: SortedSamples, second: SortedSamples, combine: str) -> Floats:
+def _tile(
+    first: SortedSamples, second: SortedSamples, metric: Metric, combine: str
+) -> Floats:
     """Return the distances between two runs, or within one that is given twice."""
     block = np.zeros((len(first), len(second)))
     wanted = np.ones(block.shape, bool)
@@ -170,5 +227,5 @@ def _tile(first: SortedSamples, second: SortedSamples, combine: str) -> Floats:
         wanted = np.triu(wanted, 1)
     pairs = np.argwhere(wanted)
     limits = np.full(len(pairs), np.inf)
-    block[wanted] = sample_distances(first, second, pairs, limits, combine)
+    block[wanted] = sample_distances(first, second, pairs, limits, metric, combine)
     return block + block.T if first is second else block

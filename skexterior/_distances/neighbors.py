@@ -1,4 +1,4 @@
-"""Nearest neighbours by the bottleneck distance, as a scikit-learn transformer."""
+"""Nearest neighbours among diagrams, as scikit-learn transformers."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -18,69 +18,15 @@ from .._utils.progress import progress_bar
 from .._utils.typing import Floats, Ints
 from .base import DistanceTransformer, as_samples
 from .nearest import find_nearest
-from .pairs import SortedSamples
+from .pairs import Bottleneck, Metric, SortedSamples
+from .wasserstein import Wasserstein
 
 _MOST_TASKS, _SMALLEST_TASK = 32, 64
 _REMEDY = "Lower n_neighbors, take fewer samples at a time"
 
 
-class BottleneckNeighbors(DistanceTransformer):
-    """Find each sample's nearest samples of `fit`, by the bottleneck distance.
-
-    It follows scikit-learn's ``KNeighborsTransformer(mode="distance")``, and so feeds
-    `KNeighborsClassifier`, `Isomap` and, given enough neighbours, `TSNE` under
-    ``metric="precomputed"``. `DBSCAN` needs the full matrix of `BottleneckDistance`.
-
-    The search is exact, and breaks ties by the lower index. Top-K vectors rule out most
-    candidates, and the full matrix is never held.
-
-    Parameters
-    ----------
-    n_neighbors : int, default=5
-        The number of neighbours. `transform` gives one more, since a sample of `fit` is
-        its own nearest.
-    homology_dimensions : int or sequence of int, default=None
-        As for `BottleneckDistance`, like all that follow.
-    combine : {"max", "sum"}, default="max"
-        How the distances of a sample's diagrams are joined.
-    infinite : {"keep", "clip", "drop", "raise"}, default="keep"
-        What to do with infinite bars.
-    horizon : float or (float, float), default=None
-        The upper end, or both ends, for "clip".
-    margin : float, default=None
-        How far past a learned end of the horizon "clip" goes. None takes a tenth of
-        the horizon's width, or 1 where that is 0.
-    reversed_bars : {"raise", "flip"}, default="raise"
-        What to do where death < birth.
-    n_jobs : int, default=None
-        The number of threads, or of workers of the active joblib back end.
-    verbose : bool, default=False
-        Whether to show a progress bar.
-    max_output_size : int, default=500_000_000
-        The most distances (samples times neighbours) that may be returned.
-
-    Attributes
-    ----------
-    diagram_names_ : list of str
-        The diagrams that are compared, such as "H1". An unlabelled diagram is "".
-    horizon_ : tuple of (float, float)
-        The lower and upper horizon.
-    margin_ : float
-        The margin, which is 0 if both ends of the horizon were given.
-    n_samples_fit_ : int
-        The number of samples at `fit`.
-    n_features_in_ : int
-        The number of columns of `X`. Only defined if it was a DataFrame.
-    feature_names_in_ : ndarray of str
-        The columns of `X`. Only defined if it was a DataFrame with string columns.
-
-    Examples
-    --------
-    >>> from skexterior import BottleneckNeighbors
-    >>> search = BottleneckNeighbors(2).fit([[[0, 6], [1, 2]], [[0, 8]], []])
-    >>> search.kneighbors([[[0, 9]]])
-    (array([[1., 3.]]), array([[1, 0]]))
-    """
+class NeighborsTransformer(DistanceTransformer):
+    """Base class of the transformers that return each sample's nearest."""
 
     def __init__(
         self,
@@ -96,16 +42,18 @@ class BottleneckNeighbors(DistanceTransformer):
         verbose: bool = False,
         max_output_size: float = MAX_OUTPUT_SIZE,
     ) -> None:
+        super().__init__(
+            homology_dimensions=homology_dimensions,
+            combine=combine,
+            infinite=infinite,
+            horizon=horizon,
+            margin=margin,
+            reversed_bars=reversed_bars,
+            n_jobs=n_jobs,
+            verbose=verbose,
+            max_output_size=max_output_size,
+        )
         self.n_neighbors = n_neighbors
-        self.homology_dimensions = homology_dimensions
-        self.combine = combine
-        self.infinite = infinite
-        self.horizon = horizon
-        self.margin = margin
-        self.reversed_bars = reversed_bars
-        self.n_jobs = n_jobs
-        self.verbose = verbose
-        self.max_output_size = max_output_size
 
     def kneighbors(
         self,
@@ -163,7 +111,7 @@ class BottleneckNeighbors(DistanceTransformer):
         k = self._count_wanted(self.n_neighbors, n_samples, n_samples, with_self=True)
         learned = self._learn(columns, learned)
         samples = as_samples(learned["_sorted_diagrams"])
-        found = self._search(samples, samples, k, self.combine)
+        found = self._search(samples, samples, k, self)
         self._store_fit(parameters, learned)
         return _as_graph(*found, n_samples)
 
@@ -210,16 +158,17 @@ class BottleneckNeighbors(DistanceTransformer):
         fitted = self._fitted_samples(len(columns or ()))
         n_queries = len(columns[0].diagrams if columns else fitted)
         k = self._count_wanted(n_neighbors, n_queries, len(fitted), with_self=with_self)
-        queries = self._sort(columns, self._fitted_horizon()) if columns else fitted
-        return self._search(queries, fitted, k, self._parameters_as_fitted().combine)
+        queries = self._sort_as_at_fit(columns) if columns else fitted
+        return self._search(queries, fitted, k, self._parameters_as_fitted())
 
     def _search(
-        self, queries: SortedSamples, fitted: SortedSamples, k: int, combine: str
+        self, queries: SortedSamples, fitted: SortedSamples, k: int, parameters: Any
     ) -> tuple[Floats, Ints]:
         # Tasks are few, since each takes all fitted samples to its worker.
         size = max(len(queries) / _MOST_TASKS, _SMALLEST_TASK)
         runs = split_by_cost(np.ones(len(queries)), size, self.n_jobs)
-        tasks = [(queries.part(rows), fitted, k, combine) for rows in runs]
+        how = self._metric(parameters), parameters.combine
+        tasks = [(queries.part(rows), fitted, k, *how) for rows in runs]
         distances = np.empty((len(queries), k))
         indices = np.empty((len(queries), k), np.int64)
         title = type(self).__name__
@@ -228,6 +177,127 @@ class BottleneckNeighbors(DistanceTransformer):
                 distances[rows], indices[rows] = found
                 advance(rows.stop - rows.start)
         return distances, indices
+
+
+class BottleneckNeighbors(NeighborsTransformer):
+    """Find each sample's nearest samples of `fit`, by the bottleneck distance.
+
+    It follows scikit-learn's ``KNeighborsTransformer(mode="distance")``, and so feeds
+    `KNeighborsClassifier`, `Isomap` and, given enough neighbours, `TSNE` under
+    ``metric="precomputed"``. `DBSCAN` needs the full matrix of `BottleneckDistance`.
+
+    The search is exact, and breaks ties by the lower index. Top-K vectors rule out most
+    candidates, and the full matrix is never held.
+
+    Parameters
+    ----------
+    n_neighbors : int, default=5
+        The number of neighbours. `transform` gives one more, since a sample of `fit` is
+        its own nearest.
+    homology_dimensions : int or sequence of int, default=None
+        As for `BottleneckDistance`, like all that follow.
+    combine : {"max", "sum"}, default="max"
+        How the distances of a sample's diagrams are joined.
+    infinite : {"keep", "clip", "drop", "raise"}, default="keep"
+        What to do with infinite bars.
+    horizon : float or (float, float), default=None
+        The upper end, or both ends, for "clip".
+    margin : float, default=None
+        How far past a learned end of the horizon "clip" goes. None takes a tenth of
+        the horizon's width, or 1 where that is 0.
+    reversed_bars : {"raise", "flip"}, default="raise"
+        What to do where death < birth.
+    n_jobs : int, default=None
+        The number of threads, or of workers of the active joblib back end.
+    verbose : bool, default=False
+        Whether to show a progress bar.
+    max_output_size : int, default=500_000_000
+        The most distances (samples times neighbours) that may be returned.
+
+    Attributes
+    ----------
+    diagram_names_ : list of str
+        The diagrams that are compared, such as "H1". An unlabelled diagram is "".
+    horizon_ : tuple of (float, float)
+        The lower and upper horizon.
+    margin_ : float
+        The margin, which is 0 if both ends of the horizon were given.
+    n_samples_fit_ : int
+        The number of samples at `fit`.
+    n_features_in_ : int
+        The number of columns of `X`. Only defined if it was a DataFrame.
+    feature_names_in_ : ndarray of str
+        The columns of `X`. Only defined if it was a DataFrame with string columns.
+
+    Examples
+    --------
+    >>> from skexterior import BottleneckNeighbors
+    >>> search = BottleneckNeighbors(2).fit([[[0, 6], [1, 2]], [[0, 8]], []])
+    >>> search.kneighbors([[[0, 9]]])
+    (array([[1., 3.]]), array([[1, 0]]))
+    """
+
+    def _metric(self, parameters: Any) -> Metric:
+        return Bottleneck()
+
+
+class WassersteinNeighbors(NeighborsTransformer):
+    """Find each sample's nearest samples of `fit`, by the Wasserstein distance.
+
+    The search is exact, and breaks ties by the lower index. All other parameters, the
+    attributes and the uses are those of `BottleneckNeighbors`.
+
+    Parameters
+    ----------
+    n_neighbors : int, default=5
+        The number of neighbours. `transform` gives one more, since a sample of `fit` is
+        its own nearest.
+    order : float, default=1
+        The power to which each cost is raised, as for `wasserstein_distance`.
+    internal_p : {1, 2, np.inf}, default=np.inf
+        The norm that gives the cost of a pair of bars.
+
+    Examples
+    --------
+    >>> from skexterior import WassersteinNeighbors
+    >>> search = WassersteinNeighbors(2).fit([[[0, 6], [1, 2]], [[0, 8]], []])
+    >>> search.kneighbors([[[0, 9]]])
+    (array([[1. , 3.5]]), array([[1, 0]]))
+    """
+
+    def __init__(
+        self,
+        n_neighbors: int = 5,
+        *,
+        order: float = 1,
+        internal_p: float = np.inf,
+        homology_dimensions: int | Sequence[int] | None = None,
+        combine: str = "max",
+        infinite: str = "keep",
+        horizon: float | tuple[float, float] | None = None,
+        margin: float | None = None,
+        reversed_bars: str = "raise",
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        max_output_size: float = MAX_OUTPUT_SIZE,
+    ) -> None:
+        super().__init__(
+            n_neighbors,
+            homology_dimensions=homology_dimensions,
+            combine=combine,
+            infinite=infinite,
+            horizon=horizon,
+            margin=margin,
+            reversed_bars=reversed_bars,
+            n_jobs=n_jobs,
+            verbose=verbose,
+            max_output_size=max_output_size,
+        )
+        self.order = order
+        self.internal_p = internal_p
+
+    def _metric(self, parameters: Any) -> Metric:
+        return Wasserstein.checked(parameters.order, parameters.internal_p)
 
 
 def _as_graph(

@@ -1,11 +1,12 @@
 import pickle
 import tracemalloc
+from functools import partial
 
 import joblib
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 from sklearn.cluster import DBSCAN
 from sklearn.manifold import TSNE, Isomap
@@ -19,20 +20,46 @@ from skexterior import (
     GraphPersistence,
     InputWarning,
     TopKExteriorVectorizer,
+    WassersteinDistance,
+    WassersteinNeighbors,
     bottleneck_distance,
 )
 from skexterior._distances import base, matrix, nearest, pairs
 
 from ..reference import random_bars, true_bottleneck
 from .test_one_pair import CROWDS
+from .test_wasserstein import true_wasserstein
 
 INF = np.inf
-each_kind = pytest.mark.parametrize("kind", [BottleneckDistance, BottleneckNeighbors])
+each_kind = pytest.mark.parametrize(
+    "kind",
+    [
+        BottleneckDistance,
+        BottleneckNeighbors,
+        WassersteinDistance,
+        WassersteinNeighbors,
+    ],
+)
+# The class of the matrix, that of the neighbours, and the reference.
+METRICS = {
+    "bottleneck": (BottleneckDistance, BottleneckNeighbors, true_bottleneck),
+    **{
+        f"wasserstein-{order}-{internal_p}": [
+            partial(each, order=order, internal_p=internal_p)
+            for each in (WassersteinDistance, WassersteinNeighbors, true_wasserstein)
+        ]
+        for order, internal_p in [(1, INF), (2, 2), (7.5, 1)]
+    },
+}
+each_metric = pytest.mark.parametrize("metric", METRICS.values(), ids=METRICS)
 DRAWS = {
     "spread": lambda rng: random_bars(rng, rng.integers(0, 40)),
     "tied": lambda rng: np.sort(rng.integers(0, 4, (rng.integers(0, 4), 2))),
     "rounded": lambda rng: np.sort(rng.integers(0, 9, (3, 2)) * 0.1 + [0, 1e3]),
     "infinite": lambda rng: np.c_[rng.random(3), rng.choice([1, 2, INF], 3)],
+    "tiny": lambda rng: random_bars(rng, 4) * 1e-161,
+    "huge": lambda rng: random_bars(rng, 4) * 1e154,
+    "born together": lambda rng: random_bars(rng, rng.integers(0, 20)) * [0, 1],
 }
 
 
@@ -54,16 +81,16 @@ def dense(output):
     return output if isinstance(output, np.ndarray) else output.toarray()
 
 
+@each_metric
 @pytest.mark.parametrize(("combine", "join"), [("max", max), ("sum", sum)])
-def test_the_matrix_equals_the_reference(X, combine, join):
-    def expected(queries):
-        return [
-            [join(true_bottleneck(q[d], x[d]) for d in q) for x in X] for q in queries
-        ]
-
-    distances = BottleneckDistance(combine=combine)
+def test_the_matrix_equals_the_reference(X, metric, combine, join):
+    kind, _, reference = metric
+    expected = [[join(reference(q[d], x[d]) for d in q) for x in X] for q in X[::3]]
+    distances = kind(combine=combine)
     square = distances.fit_transform(X)
-    assert_array_equal(square, expected(X))
+    assert_allclose(
+        square[::3], expected, rtol=0 if kind is BottleneckDistance else 1e-12
+    )
     assert_array_equal(square, square.T)
     assert_array_equal(distances.transform(X[::7]), square[::7])
     assert distances.transform([]).shape == (0, 30)
@@ -84,20 +111,21 @@ def test_fit_transform_computes_each_pair_once(X, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore:.*infinite distance")
 @pytest.mark.parametrize("combine", ["max", "sum"])
+@each_metric
 @pytest.mark.parametrize("kind", DRAWS)
-@pytest.mark.parametrize("k", [1, 4, 79])
-def test_neighbours_equal_those_of_the_full_matrix(rng, kind, combine, k):
-    X, new = draw(rng, 80, kind), [*draw(rng, 20, kind), {0: [], 1: []}]
-    full = BottleneckDistance(combine=combine).fit(X)
-    search = BottleneckNeighbors(k, combine=combine).fit(X)
+def test_neighbours_equal_those_of_the_full_matrix(rng, metric, kind, combine):
+    n = 12 if kind in ("tiny", "huge") else 80  # each of their pairs is solved again
+    X, new = draw(rng, n, kind), [*draw(rng, n // 4, kind), {0: [], 1: []}]
+    full, search = (each(combine=combine).fit(X) for each in metric[:2])
     for queries in new, new[-1:], None:
         distances = full.transform(queries or X)
         order = distances.argsort(kind="stable")
         if queries is None:
-            order = order[order != np.arange(80)[:, None]].reshape(80, 79)
-        found, indices = search.kneighbors(queries)
-        assert_array_equal(indices, order[:, :k])
-        assert_array_equal(found, np.take_along_axis(distances, indices, 1))
+            order = order[order != np.arange(n)[:, None]].reshape(n, n - 1)
+        for k in 1, 4, n - 1:
+            found, indices = search.kneighbors(queries, k)
+            assert_array_equal(indices, order[:, :k])
+            assert_array_equal(found, np.take_along_axis(distances, indices, 1))
     assert_array_equal(search.kneighbors(None, 1, False), indices[:, :1])
 
 
@@ -109,8 +137,10 @@ def test_neighbours_among_crowded_diagrams(rng):
     assert_array_equal(found[:, 0], np.sort(distances)[:, 1])
 
 
-def test_the_search_skips_most_pairs_and_holds_no_matrix(rng, monkeypatch):
-    X, counts = [random_bars(rng, 3) for _ in range(3000)], []
+@pytest.fixture
+def counts(monkeypatch):
+    """The numbers of pairs that the search for neighbours has had measured."""
+    counts = []
 
     def count(first, second, chosen, *args):
         counts.append(len(chosen))
@@ -118,12 +148,26 @@ def test_the_search_skips_most_pairs_and_holds_no_matrix(rng, monkeypatch):
 
     monkeypatch.setattr(nearest, "sample_distances", count)
     monkeypatch.setattr(pairs, "_BARS_A_RUN", 10**9)
-    BottleneckNeighbors().fit_transform(X[:9])
+    return counts
+
+
+@pytest.mark.parametrize("kind", [BottleneckNeighbors, WassersteinNeighbors])
+@pytest.mark.parametrize("combine", ["max", "sum"])
+def test_a_candidate_that_can_only_tie_with_a_lower_index_is_out(kind, combine, counts):
+    search = kind(combine=combine).fit([[[0, 1], [0.5, 3]]] * 1000)
+    assert_array_equal(search.kneighbors()[1][5:], [range(5)] * 995)
+    assert sum(counts) < 1000 * 50
+
+
+@pytest.mark.parametrize("kind", [BottleneckNeighbors, WassersteinNeighbors])
+def test_the_search_skips_most_pairs_and_holds_no_matrix(rng, kind, counts):
+    X = [random_bars(rng, 3) for _ in range(3000)]
+    kind().fit_transform(X[:9])
     tracemalloc.start()
-    BottleneckNeighbors().fit_transform(X)
+    kind().fit_transform(X)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert sum(counts) < 3000**2 / 3
+    assert sum(counts) < 3000**2 / (3 if kind is BottleneckNeighbors else 2)
     assert peak < 8 * 3000**2 / 4
 
 
@@ -157,17 +201,19 @@ def test_the_graph_feeds_scikit_learn(rng):
     assert_array_equal(clusters, y)
 
 
-def test_infinite_bars():
+@pytest.mark.parametrize(
+    ("kind", "kept", "clipped"),
+    [(BottleneckDistance, 2, [2, 1, 2]), (WassersteinDistance, 3, [2.5, 1.5, 2.5])],
+)
+def test_infinite_bars(kind, kept, clipped):
     X = [[[0, INF], [0, 4]], [[1, INF]], [[0, 3]]]
-    assert BottleneckDistance().fit_transform(X)[0].tolist() == [0, 2, INF]
-    assert BottleneckDistance(infinite="drop").fit_transform(X)[1].tolist() == [
-        2,
-        0,
-        1.5,
-    ]
-    clipping = BottleneckDistance(infinite="clip").fit(X)
-    assert clipping.horizon_ == (0, 4)
-    assert clipping.transform([[[0, INF], [50, 51]]]).tolist() == [[2, 1, 1]]
+    assert kind().fit_transform(X)[0].tolist() == [0, kept, INF]
+    assert kind(infinite="drop").fit_transform(X)[1].tolist() == [2, 0, 1.5]
+    by_default = kind(infinite="clip").fit(X)
+    assert (by_default.horizon_, by_default.margin_) == ((0, 4), 0.4)
+    assert by_default.transform([[[0, 4.4], [0, 4]]])[0, 0] == 0
+    clipping = kind(infinite="clip", margin=1).fit(X)
+    assert clipping.transform([[[0, INF], [50, 51]]]).tolist() == [clipped]
 
 
 def test_only_an_infinite_distance_that_is_hidden_gets_a_warning():
@@ -232,6 +278,9 @@ def test_the_errors_are_those_of_the_vectorizers(kind, bad, settings):
 def test_bad_parameters(X):
     with pytest.raises(ValueError, match="combine must be one of"):
         BottleneckDistance(combine="mean").fit(X)
+    for kind in WassersteinDistance, WassersteinNeighbors:
+        with pytest.raises(ValueError, match="order must be at least 1"):
+            kind(order=0).fit(X)
     with pytest.raises(TypeError, match="n_neighbors must be an integer"):
         BottleneckNeighbors(2.0).fit(X)
     search = BottleneckNeighbors(30).fit(X)
@@ -273,6 +322,14 @@ def test_workers_give_the_same_under_one_bar(kind, X, backend, capsys):
     bars = capsys.readouterr().err
     assert bars.count("\n") == 1
     assert f"{kind.__name__}: 100%" in bars
+
+
+@pytest.mark.parametrize("kind", [WassersteinDistance, WassersteinNeighbors])
+def test_the_order_and_the_norm_are_those_of_the_fit(kind, X):
+    fitted = kind(order=2, internal_p=1)
+    expected = dense(fitted.fit_transform(X))
+    fitted.set_params(order=1, internal_p=2)
+    assert_array_equal(dense(fitted.transform(X)), expected)
 
 
 def test_pandas_output_keeps_the_index(X):
