@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from copy import deepcopy
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -18,16 +17,14 @@ from .._old_pickles import OpensOldPickles
 from .._utils.dependencies import keep_series_index
 from .._utils.input_warnings import warnings_once
 from .._utils.numbering import Part, numbered_as
-from .._utils.parallel import count_workers, pickles_tasks, stream_tasks
 from .._utils.parameters import check_n_jobs, check_real
 from .._utils.progress import announced, progress_bar
 from .._utils.typing import Ints
-from .._vectorizer.base import Vectorizer
+from .._vectorizer.base import Vectorizer, plan_of
+from .batches import FittedSteps
 from .nested import clone_for_batches, unfrozen, unions_in, with_live_parameters
-from .open_files import with_files_read
-from .slicing import count_samples, holds_text, rows_to_fit, take_each
-from .steps import FittedSteps
-from .subset import Subset, fit_on_rows, fit_on_subset
+from .slicing import count_samples
+from .subset import Subset, fit_on_rows, fit_on_subset, rows_to_fit
 
 
 @keep_series_index
@@ -57,17 +54,15 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         From diagrams to features. It is cloned, unless it is in a `FrozenEstimator`.
         Its `max_output_size` limits the whole output.
     batch_memory : float, default=5e8
-        The bytes of diagrams that a worker may hold, at 16 a bar. Samples that must be
-        loaded, from `X` or by the first steps of a Pipeline, are held to the same
-        limit, so `fit` also takes a subset if only they exceed it. A single larger
-        sample is a batch by itself. In all, a worker takes up to about twice this, and
-        what one sample needs while it is computed.
+        The bytes of diagrams that a worker may hold, at 16 a bar. `transform` also
+        counts the samples that it loads. A single larger sample is a batch by itself.
+        In all, a worker takes up to about twice this, and what one sample needs while
+        it is computed.
     fit_samples : int or sequence of int, default=None
-        What `fit` learns from: at most this many samples, spread over `X` by position
-        alone, or those at these positions. Their diagrams are held together, and
-        `batch_memory` then has no effect on the result. None takes as many as
-        `batch_memory` has room for, which can depend on the dtype and the container of
-        `X`.
+        What `fit` learns from: at most this many samples, spread over `X`, or those at
+        these positions. `batch_memory` then has no effect on the result. None takes as
+        many as have room for their diagrams in `batch_memory`. `fit` loads them
+        together, so set it where samples on disk are far larger than their diagrams.
     n_jobs : int, default=None
         The number of workers, each of which runs both steps. They are threads,
         processes for SMILES, or those of the active joblib back end. Rows do not depend
@@ -84,9 +79,9 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
     sample_indices_ : ndarray of int
         The ascending positions in `X` of the samples that `fit` learned from.
     n_features_in_ : int
-        That of `front_end_`, if it has one.
+        The number of columns that `front_end_` saw, if it counts them.
     feature_names_in_ : ndarray of str
-        The same.
+        Those of `front_end_`, if it has them.
 
     Examples
     --------
@@ -135,11 +130,11 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         return self
 
     def fit_transform(self, X: Any, y: Any = None) -> NDArray[np.floating]:
-        """Do `fit` and `transform`, computing the subset's diagrams only once."""
+        """Fit, and return the features. The subset's diagrams are computed once."""
         n_samples = count_samples(X)
         with self._working(n_samples) as advance:
             steps, rows, diagrams = self._fit_steps(X)
-            steps.check_size(n_samples)
+            plan_of(steps.vectorizer).check_size(n_samples)
             with numbered_as(Part(rows, n_samples)):
                 features = steps.vectorizer.transform(diagrams)
             del diagrams
@@ -148,7 +143,7 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
                 features, of_subset = steps.allocate(n_samples), features
                 features[rows] = of_subset
                 others = np.delete(np.arange(n_samples), rows)
-                self._fill(features, steps, X, others, advance)
+                steps.fill(features, X, others, advance)
         self._store_fit(steps, rows)
         return features
 
@@ -168,14 +163,13 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         check_is_fitted(self)
         n_samples = count_samples(X)
         with self._working(n_samples) as advance:
-            steps = FittedSteps(
+            steps = self._steps(
                 with_live_parameters(self.front_end_, self.front_end),
                 with_live_parameters(self.vectorizer_, unfrozen(self.vectorizer)),
                 self._bytes_a_sample,
             )
-            steps.check_size(n_samples)
             features = steps.allocate(n_samples)
-            self._fill(features, steps, X, np.arange(n_samples), advance)
+            steps.fill(features, X, np.arange(n_samples), advance)
         return features
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
@@ -249,46 +243,23 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
             vectorizer = deepcopy(unfrozen(vectorizer))
         vectorizer.set_output(transform="default")
         bytes_a_sample = float(subset.sizes.mean()) + subset.bytes_made
-        steps = FittedSteps(subset.front_end, vectorizer, bytes_a_sample)
+        steps = self._steps(subset.front_end, vectorizer, bytes_a_sample)
         return steps, subset.rows, subset.diagrams
 
     def _fit_front_end(self, X: Any, n_samples: int) -> Subset:
-        """Return the samples to learn from, with the front end as fitted on them."""
         front_end = clone_for_batches(self.front_end)
-        if self.fit_samples is not None:
-            try:
-                return fit_on_rows(
-                    front_end, X, rows_to_fit(self.fit_samples, n_samples)
-                )
-            except MemoryError as error:
-                error.add_note("These are the samples of fit_samples. Give it fewer.")
-                raise
-        return fit_on_subset(front_end, X, self.batch_memory)
+        try:
+            if self.fit_samples is None:
+                return fit_on_subset(front_end, X, self.batch_memory)
+            return fit_on_rows(front_end, X, rows_to_fit(self.fit_samples, n_samples))
+        except MemoryError as error:
+            error.add_note("To learn from fewer samples, set or lower fit_samples.")
+            raise
+
+    def _steps(self, front_end: Any, vectorizer: Any, n_bytes: float) -> FittedSteps:
+        settings = self.batch_memory, self.n_jobs, self.verbose
+        return FittedSteps(front_end, vectorizer, n_bytes, *settings)
 
     def _store_fit(self, steps: FittedSteps, rows: Ints) -> None:
-        self.front_end_, self.vectorizer_, self._bytes_a_sample = steps
+        self.front_end_, self.vectorizer_, self._bytes_a_sample = steps[:3]
         self.sample_indices_ = rows
-
-    def _fill(
-        self,
-        features: NDArray[np.floating],
-        steps: FittedSteps,
-        X: Any,
-        rows: Ints,
-        advance: Callable[[int], object],
-    ) -> None:
-        """Compute the given rows of `features`, slicing `X` only as workers need it."""
-        batches = steps.split(X, rows, self.batch_memory, self.n_jobs)
-        compute = partial(announced, self.verbose, steps.compute, self.batch_memory)
-        parts = (Part(batch, len(features)) for batch in batches)
-        n_jobs = self.n_jobs if len(batches) > 1 else 1
-        samples = take_each(X, batches)
-        prefer = "processes" if holds_text(X) else "threads"  # RDKit holds the GIL
-        if count_workers(n_jobs) > 1:
-            read = partial(with_files_read, will_be_pickled=pickles_tasks(prefer))
-            samples = map(read, samples)
-        tasks = zip(samples, parts, strict=True)
-        blocks = stream_tasks(compute, tasks, n_jobs, prefer, lead=1)
-        for batch, block in zip(batches, blocks, strict=True):
-            features[batch] = block
-            advance(len(batch))

@@ -1,4 +1,4 @@
-"""Reaching the front ends inside Pipelines and unions."""
+"""Reach the front ends inside Pipelines and unions."""
 
 from copy import copy
 from typing import Any

@@ -1,6 +1,5 @@
-"""Taking some samples out of `X`, which may be far too large to read whole."""
+"""Take samples out of `X`, which may be far too large to read whole."""
 
-import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from itertools import chain, islice
 from typing import Any
@@ -13,17 +12,13 @@ from .._utils.iterators import as_yielded
 from .._utils.kinds import (
     column_labels,
     is_frame,
-    is_image,
     is_instance,
     is_integer,
     is_scan,
     refuse_one_pyg_graph,
 )
-from .._utils.parameters import check_integer
 from .._utils.samples import are_texts, list_samples
 from .._utils.typing import Ints
-
-MOST_SAMPLES = 2000  # in a batch, so that the bar moves and workers end together
 
 
 def count_samples(X: Any) -> int:
@@ -69,57 +64,11 @@ def take(X: Any, rows: Ints) -> Any:
 
 
 def take_each(X: Any, batches: Sequence[Ints]) -> Iterator[Any]:
-    """Do `take` for each batch, so that loading one cannot change the one before."""
+    """Yield the samples of each batch. Loading one cannot change the one before."""
     if _takes_slices(X):
         return (take(X, rows) for rows in batches)
     samples = _one_by_one(X, chain(*batches))
     return (list(islice(samples, len(rows))) for rows in batches)
-
-
-def bytes_to_take(X: Any) -> float:
-    """Return the bytes that it takes to load a sample, or to copy it out of `X`."""
-    if isinstance(X, list | tuple) and not must_be_loaded(X):
-        return 0
-    n_samples = count_samples(X)
-    rows = spread_rows(n_samples, min(n_samples, 3))
-    return float(np.mean([size_of(take(X, row)) for row in rows[:, None]]))
-
-
-def must_be_loaded(X: Any) -> bool:
-    """Return True if taking all samples at once would need memory for them all."""
-    if isinstance(X, list | tuple) and X:
-        return hasattr(X[0], "chunks")  # as the arrays of HDF5, Zarr and Dask have
-    return not _is_in_memory(X)
-
-
-def spread_rows(n_samples: int, n_rows: int) -> Ints:
-    """Return one row from each of `n_rows` equal stretches, the same at every call.
-
-    Even steps could meet only one class, where the classes take turns.
-    """
-    edges = np.arange(n_rows + 1) * n_samples // n_rows
-    return np.random.RandomState(0).randint(edges[:-1], edges[1:], dtype=np.int64)
-
-
-def rows_to_fit(fit_samples: Any, n_samples: int) -> Ints:
-    """Return the ascending rows that a number of samples or their positions name."""
-    if is_integer(fit_samples):
-        n_rows = check_integer("fit_samples", fit_samples, 1)
-        return spread_rows(n_samples, min(n_rows, n_samples))
-    rows = np.asarray(fit_samples)
-    if rows.ndim != 1 or rows.size == 0 or rows.dtype.kind not in "iu":
-        raise TypeError(
-            "fit_samples must be None, a number of samples or a list of positions,"
-            f" got {fit_samples!r:.60}. For a mask, pass np.flatnonzero(mask)."
-        )
-    rows, counts = np.unique(rows, return_counts=True)
-    if (faulty := (rows < 0) | (rows >= n_samples) | (counts > 1)).any():
-        raise ValueError(
-            f"fit_samples must hold distinct positions from 0 to {n_samples - 1}, but"
-            f" holds {rows[faulty][0]}{' again' if counts[faulty][0] > 1 else ''}."
-            " Correct it, or give a number of samples, which suits any part of X."
-        )
-    return rows.astype(np.int64)
 
 
 def holds_text(X: Any) -> bool:
@@ -129,19 +78,6 @@ def holds_text(X: Any) -> bool:
     if isinstance(X, np.ndarray):
         return X.dtype.kind in "OU" and are_texts(X.flat)
     return _is_in_memory(X) and are_texts(list_samples(X, "sample"))
-
-
-def size_of(value: Any) -> int:
-    """Return about the bytes that some samples take once they are read."""
-    if isinstance(value, list | tuple | dict):
-        return sum(map(size_of, value.values() if isinstance(value, dict) else value))
-    if is_image(value):
-        return 4 * value.width * value.height
-    if isinstance(value, pd.DataFrame):  # which would count the arrays that it shares
-        return 8 * value.size
-    if hasattr(value, "nbytes"):
-        return int(value.nbytes)
-    return sys.getsizeof(value)
 
 
 def _is_in_memory(X: Any) -> bool:

@@ -1,15 +1,17 @@
-"""Stopping a front end whose diagrams, all held together, grow too large."""
+"""Stop a front end whose diagrams outgrow a budget or the machine's memory."""
 
 import math
+import os
+import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._diagrams.packed import Packed
-from .._utils.memory import memory_limit
 from .plan import Plan
 
 ADVICE = (
@@ -51,7 +53,8 @@ def watch_memory(
             limit = memory_limit()
             next_look = int(min(2 * held, held + limit / 16))
             if at_this_rate > limit:
-                _check_fit(held + _bytes_to_come(plan, samples, n_done), limit, samples)
+                needed = held + _bytes_to_come(plan, samples, n_done)
+                check_room(needed, f"The diagrams of these {len(samples):,} samples")
         yield chunk
 
 
@@ -70,9 +73,50 @@ def _bytes_to_come(plan: Plan, samples: Any, n_done: int) -> float:
     return left * float(sizes.mean() - 3 * sizes.std() / math.sqrt(_N_PROBES))
 
 
-def _check_fit(needed: float, limit: float, samples: Any) -> None:
-    if needed > limit:
+def check_room(needed: float, what: str) -> None:
+    """Raise a `MemoryError` if `needed` bytes are more than this process can have."""
+    if needed > _SURELY_FITS and needed > (limit := memory_limit()):
         raise MemoryError(
-            f"The diagrams of these {len(samples):,} samples would take at least"
-            f" {needed / 1e9:.3g} GB, but this process can have {limit / 1e9:.3g} GB."
+            f"{what} would take at least {needed / 1e9:.3g} GB, but this process can"
+            f" have {limit / 1e9:.3g} GB."
         )
+
+
+def memory_limit() -> float:
+    """Return the bytes of memory and swap within our reach, or inf if unknown."""
+    try:
+        import resource
+
+        n_pages, page_size = os.sysconf("SC_PHYS_PAGES"), os.sysconf("SC_PAGE_SIZE")
+    except (ImportError, OSError, ValueError):  # Windows raises MemoryError in time
+        return math.inf
+    # A system that does not know answers -1.
+    physical = n_pages * page_size if min(n_pages, page_size) > 0 else math.inf
+    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return min(
+        min([physical, *_container_limits()]) + _swap(),
+        math.inf if address_space == resource.RLIM_INFINITY else address_space,
+    )
+
+
+def _swap() -> int:
+    found = re.search(r"SwapTotal:\s*(\d+) kB", _read(Path("/proc/meminfo")))
+    return 1024 * int(found[1]) if found else 0
+
+
+def _container_limits(
+    membership: Path = Path("/proc/self/cgroup"), root: Path = Path("/sys/fs/cgroup")
+) -> Iterator[int]:
+    """Yield the limits of our Linux control groups, as Docker and Slurm set them."""
+    for controller, group in re.findall(r"(?m)^\d+:(memory|):/(.*)", _read(membership)):
+        file = "memory.limit_in_bytes" if controller else "memory.max"
+        for folder in Path(group), *Path(group).parents:
+            with suppress(ValueError):  # absent, or "max"
+                yield int(_read(root / controller / folder / file))
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text()
+    except OSError:
+        return ""

@@ -294,7 +294,8 @@ class TestContainers:
     def test_large_samples_with_small_diagrams_are_not_read_whole(self):
         X = Sliced(np.sort(np.tile(SERIES, 50)))  # one bar each
         steps = CubicalPersistence(), TopKExteriorVectorizer(1, 1)
-        PersistenceFeatures(*steps, batch_memory=8 * 2000 * 10).fit_transform(X)
+        features = PersistenceFeatures(*steps, batch_memory=8 * 2000 * 10)
+        features.set_params(fit_samples=3).fit_transform(X)
         assert X.most <= 10
 
     @pytest.mark.parametrize("kind", ["memmap", "datasets", "paths"])
@@ -312,9 +313,9 @@ class TestContainers:
             X = [tmp_path / "series.npy"] * 200
             load = FunctionTransformer(lambda paths: list(map(np.load, paths)))
             front_end = make_pipeline(load, front_end)
-        vectorizer = TopKExteriorVectorizer(1, 1)
+        vectorizer = TopKExteriorVectorizer(1, 1, margin=0)
         features = PersistenceFeatures(front_end, vectorizer, batch_memory=budget)
-        features.fit_transform(X[:2])  # so that no compiler is measured
+        features.set_params(fit_samples=3).fit_transform(X[:2])  # compiles
         tracemalloc.start()
         found = features.fit_transform(X)
         _, peak = tracemalloc.get_traced_memory()

@@ -16,7 +16,7 @@ from skexterior import (
     PersistenceFeatures,
     TopKProfileVectorizer,
 )
-from skexterior._features.slicing import spread_rows
+from skexterior._features.subset import spread_rows
 from skexterior._front_ends import budget
 
 from .test_persistence_features import RAMPS, SERIES, bytes_of_bars
@@ -100,6 +100,42 @@ class TestWhereTheyDoNot:
         assert len(solved) < most
 
 
+class TestTheDiagramsAloneDecide:
+    X = np.random.default_rng(0).integers(0, 256, (90, 10), np.uint8).repeat(30, axis=1)
+
+    @pytest.mark.parametrize("share", [0.1, 0.5, 1])
+    def test_any_dtype_and_container_is_fitted_on_the_same_samples(self, share):
+        room = share * bytes_of_bars(RAMPS, self.X)
+        features = features_of(batch_memory=room)
+        expected, rows = features.fit_transform(self.X), features.sample_indices_
+        assert 0.6 * share < len(rows) / 90 <= share
+        for X in self.X, self.X.astype(float):
+            for form in np.asarray, list, pd.DataFrame, xr.DataArray, OnDemand:
+                assert_array_equal(features.fit_transform(form(X)), expected)
+                assert_array_equal(features.sample_indices_, rows)
+
+    @pytest.mark.parametrize("by_a_step", [False, True])
+    def test_more_than_the_machine_holds_is_not_loaded(self, monkeypatch, by_a_step):
+        monkeypatch.setattr(budget, "memory_limit", lambda: 1e6)
+        monkeypatch.setattr(budget, "_SURELY_FITS", 0)
+        loaded = []
+
+        class Slopes(OnDemand):  # of 80 kB and one bar each
+            def __getitem__(self, row):
+                loaded.append(row)
+                return np.arange(1e4)
+
+        features, X = features_of(CubicalPersistence()), Slopes(range(100))
+        if by_a_step:
+            load = FunctionTransformer(lambda rows: [Slopes([])[i] for i in rows])
+            features.front_end = make_pipeline(load, features.front_end)
+            X = list(range(100))
+        with pytest.raises(MemoryError, match=r"(?s)Loading 100 .*fit_samples"):
+            features.fit(X)
+        assert len(loaded) < 12
+        assert len(features.set_params(fit_samples=5).fit_transform(X)) == 100
+
+
 class TestFitSamples:
     def test_a_number_gives_the_same_for_any_container_and_memory(self):
         X = SERIES.astype(np.float32)
@@ -149,7 +185,7 @@ class TestFitSamples:
     def test_too_many_for_the_machine(self, monkeypatch):
         monkeypatch.setattr(budget, "memory_limit", lambda: 100)
         monkeypatch.setattr(budget, "_SURELY_FITS", 0)
-        with pytest.raises(MemoryError, match=r"fit_samples\. Give it fewer"):
+        with pytest.raises(MemoryError, match="lower fit_samples"):
             features_of(fit_samples=50).fit(SERIES)
 
     def test_a_pickle_without_it_gets_the_default(self):

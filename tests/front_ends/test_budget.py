@@ -8,7 +8,6 @@ import pytest
 
 from skexterior import CubicalPersistence
 from skexterior._front_ends import budget
-from skexterior._utils import memory
 
 
 @pytest.fixture
@@ -62,17 +61,17 @@ def test_the_limits_of_a_container_are_found(tmp_path, line, file):
     for name, text in {file: "123\n", "job/step/memory.max": "max\n"}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    assert list(memory._container_limits(tmp_path / "groups", tmp_path)) == [123]
+    assert list(budget._container_limits(tmp_path / "groups", tmp_path)) == [123]
 
 
 @pytest.mark.parametrize("answers", [(-1, 4096), (1000, -1), (-1, -1), (0, 4096)])
 def test_memory_that_the_system_does_not_know_is_no_limit(monkeypatch, answers):
     pytest.importorskip("resource")
     by_name = dict(zip(["SC_PHYS_PAGES", "SC_PAGE_SIZE"], answers, strict=True))
-    monkeypatch.setattr(memory.os, "sysconf", by_name.get)
-    monkeypatch.setattr(memory, "_swap", lambda: 0)
-    monkeypatch.setattr(memory, "_container_limits", lambda: [10**8])
-    assert memory.memory_limit() == 10**8
+    monkeypatch.setattr(budget.os, "sysconf", by_name.get)
+    monkeypatch.setattr(budget, "_swap", lambda: 0)
+    monkeypatch.setattr(budget, "_container_limits", lambda: [10**8])
+    assert budget.memory_limit() == 10**8
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="others do not enforce the limit")
