@@ -1,4 +1,4 @@
-"""What the front ends share: scikit-learn's methods, around a plan."""
+"""Base class of the front ends, which gives a plan scikit-learn's methods."""
 
 from collections.abc import Mapping
 from types import SimpleNamespace
@@ -39,7 +39,7 @@ class FrontEnd(TransformerMixin, FittedParameters, auto_wrap_output_keys=None): 
         return self
 
     def fit_transform(self, X: Any, y: Any = None) -> pd.DataFrame:
-        """Do `fit` and `transform`, reading `X` once."""
+        """Fit, and return the diagrams. `X` is read only once."""
         parameters = self._copy_parameters()
         plan, samples, learned = self._fit_plan(parameters, X)
         diagrams = _compute(plan, samples, X)
@@ -142,7 +142,7 @@ def plan_of(front_end: FrontEnd) -> Plan:
 def explain_sample(
     plan: Plan, sample: Any, support: bool
 ) -> tuple[pd.DataFrame, Supports]:
-    """Return the default table of `explain`, and its supports, not yet spelled out."""
+    """Return the table of `explain`, and an object that computes its supports."""
     batch, verbose = _read(plan, [sample]), plan.workers.verbose
     found, cells, supports = announced(verbose, plan.explain, sample, batch, support)
     table = pd.DataFrame(cells, columns=["born_at", "dies_at"], dtype=object).assign(

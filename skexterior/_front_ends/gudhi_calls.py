@@ -1,4 +1,4 @@
-"""Calling GUDHI's transformers, and tidying the bars that they return."""
+"""Call GUDHI's transformers, and tidy the bars that they return."""
 
 from collections.abc import Iterable
 from typing import Any

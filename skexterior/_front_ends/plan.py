@@ -1,4 +1,4 @@
-"""All that a front end does in one call, fixed before the call starts."""
+"""The interface that each front end implements, and its parallel workers."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
@@ -20,11 +20,11 @@ from .supports.cells import Cell
 _Result = TypeVar("_Result")
 
 Solver = Callable[[Any, int], Packed]
-"""From read samples, and the number of the first, to their bars by name and sample."""
+"""`solver(chunk, start)` returns a chunk's diagrams, column after column."""
 
 
 class Explanation(NamedTuple):
-    """The diagrams of one sample, and what stands behind each of their bars."""
+    """The diagrams of one sample, with the cells and support of each bar."""
 
     diagrams: Packed
     cells: list[tuple[Cell, Cell]]  # at which it is born and dies
@@ -32,7 +32,7 @@ class Explanation(NamedTuple):
 
 
 class Workers(NamedTuple):
-    """Who runs the tasks of a front end, and under which title a bar shows them."""
+    """Worker and progress-bar settings."""
 
     n_jobs: int | None
     verbose: bool
@@ -45,7 +45,7 @@ class Workers(NamedTuple):
         shares: Floats,
         prefer: str = "threads",  # the kernels, SciPy and GUDHI release the GIL
     ) -> Iterator[_Result]:
-        """Yield `function` of each run of samples and of the number of its first."""
+        """Yield `function(chunk, start)` for each chunk of samples."""
         runs = split_by_cost(shares, 1, self.n_jobs)
         tasks = [(samples[rows], rows.start) for rows in runs]
         function = partial(announced, self.verbose, function)
@@ -100,7 +100,7 @@ class Plan(ABC):
 
 
 def list_rows(X: Any, noun: str) -> list[Any]:
-    """Do `list_samples`, and also take the one column of a 2-D array of objects."""
+    """List the samples of `X`, which may be an array with one column of objects."""
     if isinstance(X, np.ndarray) and X.shape[1:] == (1,) and X.dtype.kind in "OU":
         X = X[:, 0]  # as a ColumnTransformer or `to_numpy` leaves one column
     return list_samples(X, noun)

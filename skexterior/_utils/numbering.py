@@ -1,4 +1,4 @@
-"""Naming a sample by its place in the user's `X`, even within a part of it."""
+"""Name a sample by its position in the user's `X`, also within a batch."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

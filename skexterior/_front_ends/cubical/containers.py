@@ -174,7 +174,7 @@ def masked_as_inf(values: Any) -> Floats:
 
 
 def _convert(values: Any, palette_as_indices: bool) -> NDArray[Any]:
-    """Return one array. We descend into lists, as NumPy would drop their masks."""
+    """Convert nested lists part by part, as NumPy would drop the parts' masks."""
     values = loaded(values)
     if isinstance(values, np.ma.MaskedArray):
         return masked_as_inf(values)

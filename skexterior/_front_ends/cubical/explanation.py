@@ -1,4 +1,4 @@
-"""The entries of a series, image or volume that stand behind its bars."""
+"""Find the entries of a series, image or volume that cause its bars."""
 
 from collections.abc import Callable
 from functools import cache, partial

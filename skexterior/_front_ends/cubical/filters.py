@@ -1,4 +1,4 @@
-"""Applying filtrations to a stack of arrays of one shape.
+"""Apply filtrations to a stack of arrays of one shape.
 
 Each step of a linear filter has absolute weights that sum to at most 1, compression has
 a slope of at most 1, and combs and ramps do not depend on the values. So none of them
@@ -26,7 +26,7 @@ _SLOPE, _CURVATURE = np.array([-0.5, 0, 0.5]), np.array([0.25, -0.5, 0.25])
 
 
 class Levels(NamedTuple):
-    """What `fit` learns of one filter on one channel."""
+    """The centre and spread of one filter on one channel, as learned at `fit`."""
 
     centre: float = 0.0
     knee: float = 0.0  # how far from the centre compression sets in; 0 for none

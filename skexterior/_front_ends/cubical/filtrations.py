@@ -1,8 +1,4 @@
-"""Filtrations of arrays: how they are written and named, and the multiscale bank.
-
-Filtering before persistence follows Solomon and Bendich, "Convolutional Persistence
-Transforms" (arXiv 2208.02107).
-"""
+"""Parse and name the filtrations of arrays, and list those of the multiscale bank."""
 
 import math
 from collections import Counter

@@ -5,6 +5,7 @@ Each check yields messages that name the likely layout, and what confirms either
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -12,7 +13,7 @@ import pandas as pd
 from ..._utils.iterators import has_frames
 from ..._utils.kinds import is_frame, is_image
 from ..._utils.numbering import describe
-from .containers import holds_channels, images_in, is_array, is_colour
+from .containers import holds_channels, images_in, is_array
 from .reading import Samples
 
 MIXED_MODES = " If grey and colour images are mixed, use image.convert('RGB')."
@@ -35,11 +36,10 @@ def doubtful_layouts(
     if not shapes:
         return
     axis, is_named = samples.channel_axis, holds_channels(given[0])
-    yield from _split_images(given, axis, asked)
-    if axis is None and not is_named:
-        yield from _colours_as_volumes(shapes, asked)
-        if not is_folded and 1 not in asked and not any(map(is_image, given)):
-            yield from _channels_as_images(shapes)
+    if axis is not None:
+        yield from _rows_as_channels(given, axis)
+    if axis is None or is_named:
+        yield from _hidden_channels(given, shapes, asked, is_folded)
     if is_folded:
         return
     if axis and not is_named and not is_frame(given[0]):
@@ -90,59 +90,45 @@ def lost_frames(given: list[Any]) -> dict[int, str]:
     return found
 
 
-def _split_images(
-    given: list[Any], axis: int | None, asked: Sequence[int]
-) -> Iterator[str]:
-    """Find Pillow images whose channels are taken along the wrong axis."""
-    for number, sample in enumerate(given):
-        if is_image(sample) and axis is not None:
-            has_colours = sample.mode == "P" or len(sample.getbands()) > 1
-            if not has_colours or axis not in (2, -1):
-                yield (
-                    f"{describe(number)}: the rows or columns of an image are taken for"
-                    f" channels. Leave out channel_axis.{MIXED_MODES} If rows or"
-                    " columns are meant, pass np.asarray(image)."
-                )
-        channels = images_in(sample) if holds_channels(sample) else []
-        if 2 not in asked and any(map(is_colour, channels)):
+def _rows_as_channels(given: list[Any], axis: int) -> Iterator[str]:
+    """Find Pillow images that have no colours along `axis`."""
+    for number, image in enumerate(given):
+        is_grey = is_image(image) and image.mode != "P" and len(image.getbands()) == 1
+        if is_grey or (is_image(image) and axis not in (2, -1)):
             yield (
-                f"{describe(number)} has a colour image as one of its channels, which"
-                " is read as a volume. Give each image its own front end in a"
-                " ColumnTransformer, or for a volume include 2 in homology_dimensions."
+                f"{describe(number)}: the rows or columns of an image are taken for"
+                f" channels. Leave out channel_axis.{MIXED_MODES} If rows or columns"
+                " are meant, pass np.asarray(image)."
             )
 
 
-def _colours_as_volumes(shapes: _Shapes, asked: Sequence[int]) -> Iterator[str]:
-    """Find a first or last side of 2 to 4 in all volumes, beside two longer sides."""
-    volumes = [s for s in shapes if len(s) > 2 and len(s) - 1 not in asked]
-    for axis in -1, 0:
-        if all(shape[axis] <= 4 for shape in volumes):
-            for shape in volumes:
-                is_long = sorted(shape)[-2] > max(shape[axis], 3) + 1
-                if shape[axis] > 1 and is_long and (axis == -1 or len(shape) == 3):
-                    yield _advice(shape, shapes, axis, "a colour image", "a volume")
-
-
-def _channels_as_images(shapes: _Shapes) -> Iterator[str]:
-    """Find a short side that all images share, beside a much longer one."""
-    images = [shape for shape in shapes if len(shape) == 2]
-    for axis in 0, -1:
-        if len({shape[axis] for shape in images}) == 1:
-            for shape in images:
-                # With one channel, both readings give the same bars.
-                if shape[axis] > 1 and _is_strip(shape[axis], shape[~axis]):
-                    meant = "a series with channels"
-                    yield _advice(shape, shapes, axis, meant, "an image")
-
-
-def _advice(
-    shape: tuple[int, ...], shapes: _Shapes, axis: int, meant: str, read: str
-) -> str:
-    return (
-        f"{describe(shapes[shape])}, of shape {shape}, looks like {meant} but is read"
-        f" as {read}. Set channel_axis={axis}, or for {read} include {len(shape) - 1}"
-        " in homology_dimensions."
-    )
+def _hidden_channels(
+    given: list[Any], shapes: _Shapes, asked: Sequence[int], is_folded: bool
+) -> Iterator[str]:
+    """Find a first or last axis that is short in all samples, beside longer ones."""
+    may_be_series = not is_folded and not any(map(images_in, given))
+    for n_axes, axis in product(sorted(set(map(len, shapes))), (-1, 0)):
+        alike = [shape for shape in shapes if len(shape) == n_axes]
+        sides = {shape[axis] for shape in alike}
+        if n_axes > 2 and max(sides) <= 4 and (axis == -1 or n_axes == 3):
+            meant, read = "a colour image", "a volume"
+            found = [s for s in alike if sorted(s)[-2] > max(s[axis], 3) + 1]
+        elif n_axes == 2 and len(sides) == 1 and may_be_series:
+            meant, read = "a series with channels", "an image"
+            found = [s for s in alike if _is_strip(s[axis], s[~axis])]
+        else:
+            continue
+        remedy = f"Set channel_axis={axis}"
+        if holds_channels(given[0]):
+            remedy = "Give each array its own front end in a ColumnTransformer"
+        for shape in found:
+            # With one channel, both readings give the same bars.
+            if shape[axis] > 1 and n_axes - 1 not in asked:
+                yield (
+                    f"{describe(shapes[shape])}, of shape {shape}, looks like {meant}"
+                    f" but is read as {read}. {remedy}, or for {read} include"
+                    f" {n_axes - 1} in homology_dimensions."
+                )
 
 
 def _is_strip(short: int, long: int) -> bool:

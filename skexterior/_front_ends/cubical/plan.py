@@ -226,8 +226,7 @@ class CubicalPlan(Plan):
         if 0 in shape:
             return
         n_axes, n_channels = self.learned.n_axes, self.learned.n_channels
-        may_be_images = 2 in (len(shape) - 1, *n_axes)
-        hint = MIXED_MODES if may_be_images else ""
+        hint = MIXED_MODES if 2 in (len(shape) - 1, *n_axes) else ""
         if n_axes and len(shape) - 1 not in n_axes:
             raise ValueError(
                 f"it is {len(shape) - 1}-D, but fit saw {n_axes[-1]}-D arrays. Pass a"

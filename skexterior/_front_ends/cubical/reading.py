@@ -23,7 +23,7 @@ _ON_NAN = "raise", "trim", "mask", "trim_and_mask"
 
 
 class Samples(list[NDArray[Any]]):
-    """Arrays with their channels, if only one, on the first axis.
+    """Arrays whose first axis is the channels, even if there is only one.
 
     They keep their dtype, so that a stack of bytes is never all in float64.
     """
@@ -49,7 +49,7 @@ def _check_sides(shape: Any) -> tuple[int, ...] | None:
 
 @dataclass(frozen=True, slots=True)
 class ArrayReader:
-    """Reads samples as the parameters say."""
+    """The parameters and fitted attributes that decide how a sample is read."""
 
     shape: tuple[int, ...] | None
     channel_axis: int | None
@@ -79,7 +79,7 @@ class ArrayReader:
         names: list[str] | None = None,
         check_shape: Callable[[tuple[int, ...]], None] = lambda shape: None,
     ) -> Samples:
-        """Read samples, putting named channels in the order of `names` or the first.
+        """Read samples. Named channels follow `names`, or else the first sample.
 
         `check_shape` may refuse a sample before its values are seen.
         """
@@ -114,7 +114,7 @@ class ArrayReader:
         return found
 
     def read_stack(self, stack: NDArray[Any]) -> Samples:
-        """Do `read_all` at once, for samples of a shape that has passed it."""
+        """Read a stack in one pass. Its first sample must have passed `read_all`."""
         if self.shape is not None:
             stack = stack.reshape(len(stack), *self.shape)
         if self.channel_axis is None:

@@ -1,4 +1,4 @@
-"""The functions of each sample whose sublevel sets are wanted, and their diagrams."""
+"""Compute the diagrams of each view: one channel, filtered, in one direction."""
 
 import math
 from collections import defaultdict
@@ -17,7 +17,7 @@ from .filters import Levels, Stack
 from .filtrations import VALUES, Filter, Vector
 
 Sample = NDArray[Any]
-"""An array with its channels, if only one, on the first axis."""
+"""An array whose first axis is the channels, even if there is only one."""
 
 # Up to every second entry starts a bar, which is held three times before it is done.
 _BYTES_OF_BARS_AN_ENTRY = 24
@@ -30,7 +30,7 @@ _VALUES_TO_LEARN_FROM = 2**13
 
 
 class Views(NamedTuple):
-    """Diagrams run by channel, filtration, ramp, direction and dimension."""
+    """A sample's views, in the order of channel, filtration, ramp and direction."""
 
     channels: list[str]  # these two hold "" where there is no need to tell them apart
     directions: dict[str, str]
@@ -134,7 +134,7 @@ class Views(NamedTuple):
     def stacks(
         self, samples: list[Sample], numbers: list[int]
     ) -> Iterator[tuple[int, int, Floats]]:
-        """Yield each view of samples of one shape, after its channel and its stride."""
+        """Yield `(channel, stride, stack)` for each view of samples of one shape."""
         for channel in range(len(self.channels)):
             stack = Stack(
                 [sample[channel] for sample in samples], numbers, self.spacing

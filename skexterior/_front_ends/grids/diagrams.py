@@ -1,8 +1,11 @@
 """Sublevel persistence of arrays, whose entries are closed cubes."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import chain, groupby
+from types import ModuleType
 
 import numpy as np
 
@@ -11,7 +14,6 @@ from ..._utils.dependencies import import_optional
 from ..._utils.typing import Floats
 from ..gudhi_calls import run_gudhi, with_length
 from ..supports.cells import Pairs
-from .cubical_ripser import cripser_loops
 from .series import series_diagrams
 from .volumes import volume_diagrams
 
@@ -20,6 +22,10 @@ _BYTES_A_PIXEL = 50
 _BYTES_A_BORDERED_VOXEL = 30
 _BYTES_A_CUBE = 70  # of any dimension, where a whole complex is built
 _BYTES_TO_EXPLAIN_A_PIXEL = 400  # ranks, and Python's objects for a bar in three pixels
+
+# CubicalRipser is optional, and finds H1 of volumes several times as fast as GUDHI.
+_OLDEST_CRIPSER = 0, 0, 37  # that of the extra
+_CRIPSER_MAX_SIDE = 2**14  # it packs coordinates into 15 bits
 
 
 def grid_bytes(
@@ -75,12 +81,36 @@ def grid_diagrams(
 def _diagrams_of_volume(volume: Floats, dimensions: Sequence[int]) -> list[Floats]:
     found = volume_diagrams(volume, dimensions)
     if 1 in dimensions:  # only the loops need a matrix reduction
-        loops = cripser_loops(volume)
+        loops = _by_cripser(volume)
         if loops is None:
             [[loops]] = _by_gudhi([volume], [1], "H1 of volumes, unlike H0 and H2,")
         # Not even the bars' order depends on what is installed.
         found[1] = loops[np.lexsort(loops.T)]
     return [found.get(dimension, np.empty((0, 2))) for dimension in dimensions]
+
+
+@cache
+def _find_cripser() -> ModuleType | None:
+    try:
+        import cripser
+    except (ImportError, ValueError):  # the second is what a broken build raises
+        return None
+    version = tuple(map(int, re.findall(r"\d+", getattr(cripser, "__version__", ""))))
+    return cripser if version >= _OLDEST_CRIPSER else None
+
+
+def _by_cripser(volume: Floats) -> Floats | None:
+    """Return H1 of a volume, or None if CubicalRipser is absent or cannot take it."""
+    if (cripser := _find_cripser()) is None or max(
+        volume.shape
+    ) > _CRIPSER_MAX_SIDE:
+        return None
+    # It gets ranks, since it takes the largest floats for the outside of the volume.
+    values, ranks = np.unique(volume, return_inverse=True)
+    ranks = ranks.reshape(volume.shape).astype(np.float64)
+    table = cripser.compute_ph(ranks, filtration="T", maxdim=1)
+    ends = table[table[:, 0] == 1, 1:3].clip(max=len(values)).astype(int)
+    return np.append(values, np.inf)[ends]
 
 
 def _by_gudhi(

@@ -1,4 +1,4 @@
-"""The piece or hole of an array that stands behind a bar."""
+"""Find the piece or hole of an array that a bar describes."""
 
 from collections.abc import Callable, Sequence
 from functools import partial

@@ -149,13 +149,15 @@ class TestPillow:
         found = diagrams([Image.fromarray(COLOURS)], range(3)).iloc[0]
         assert_same(found, cubical_diagrams(COLOURS.astype(float)))
 
-    def test_a_colour_image_cannot_be_one_channel(self):
-        with refused("^Sample 0 .*ColumnTransformer"):
-            diagrams([dict.fromkeys("ab", Image.fromarray(COLOURS))])
+    @pytest.mark.parametrize("form", [Image.fromarray, np.asarray])
+    def test_a_colour_image_cannot_be_one_channel(self, form):
+        with refused("^Sample 0, .*ColumnTransformer"):
+            diagrams([dict.fromkeys("ab", form(np.tile(COLOURS, (2, 2, 1))))])
 
     def test_a_wide_grey_image_is_an_image(self, rng):
         pixels = rng.integers(0, 256, (32, 160), np.uint8)
         assert diagrams([Image.fromarray(pixels)]).equals(diagrams([pixels], (0, 1)))
+        assert diagrams([{"a": Image.fromarray(pixels)}]).shape == (1, 2)
 
     @pytest.mark.parametrize("axis", [None, -1])
     @pytest.mark.parametrize("modes", [("RGB", "L"), ("L", "RGB"), ("L", "P")])

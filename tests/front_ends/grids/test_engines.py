@@ -13,11 +13,12 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from scipy.ndimage import gaussian_filter
 
 from skexterior import CubicalPersistence
-from skexterior._front_ends.grids import cubical_ripser, volumes
+from skexterior._front_ends.grids import volumes
 from skexterior._front_ends.grids.diagrams import grid_bytes
 
 from ..reference import assert_same
 
+FIND_CRIPSER = "skexterior._front_ends.grids.diagrams._find_cripser"
 LARGEST = np.finfo(float).max
 VALUES = st.sampled_from([-np.inf, -LARGEST, -0.0, 0, 1, 2, LARGEST, np.inf])
 VALUES |= st.floats(allow_nan=False)
@@ -98,7 +99,7 @@ def test_only_h1_of_volumes_needs_an_extra(rng, monkeypatch):
     for name in [name for name in sys.modules if name.startswith("gudhi")]:
         monkeypatch.setitem(sys.modules, name, None)
     monkeypatch.setitem(sys.modules, "gudhi.sklearn.cubical_persistence", None)
-    monkeypatch.setattr(cubical_ripser, "_find_cripser", lambda: None)
+    monkeypatch.setattr(FIND_CRIPSER, lambda: None)
     front_end = CubicalPersistence((0, 2))
     assert_same(front_end.transform([volume]).iloc[0].tolist(), expected[::2], 0)
     bars = front_end.explain(volume)
@@ -142,7 +143,7 @@ def test_frames_do_not_depend_on_cubical_ripser(rng, monkeypatch, dimensions):
         cripser, "compute_ph", lambda *a, **k: calls.append(a) or compute(*a, **k)
     )
     fast = front_end.fit_transform(X)
-    monkeypatch.setattr(cubical_ripser, "_find_cripser", lambda: None)
+    monkeypatch.setattr(FIND_CRIPSER, lambda: None)
     assert fast.equals(front_end.transform(X))
     assert len(calls) == 4
 
