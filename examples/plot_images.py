@@ -21,7 +21,7 @@ X_train, X_test, y_train, y_test = train_test_split(X, y, random_state=0)
 # Each row is a flattened image. The bank's ramps let the bars see where the ink lies.
 model = make_pipeline(
     CubicalPersistence(filtrations="multiscale", shape=(8, 8)),
-    TopKProfileVectorizer(cuts=3),
+    TopKProfileVectorizer(cuts=2),
     QuantileTransformer(n_quantiles=10),  # bounded, so no new image can blow it up
     RidgeClassifier(alpha=10),
 )

@@ -29,7 +29,7 @@ X_train, X_test, y_train, y_test = train_test_split(X, y, random_state=0)
 forest = RandomForestClassifier(random_state=0)
 model = make_pipeline(
     CubicalPersistence(filtrations="multiscale", direction="superlevel"),
-    TopKProfileVectorizer(cuts=3),
+    TopKProfileVectorizer(cuts=2),
     forest,
 )
 print(f"Accuracy: {model.fit(X_train, y_train).score(X_test, y_test):.2f}")

@@ -26,7 +26,7 @@ from skexterior.datasets import load_molecules
 def _series(n_samples: int) -> tuple[tuple[Any, Any], np.ndarray]:
     walks = np.random.default_rng(0).normal(size=(n_samples, 1000)).cumsum(axis=1)
     front_end = CubicalPersistence(filtrations="multiscale")
-    return (front_end, TopKProfileVectorizer(cuts=3)), walks
+    return (front_end, TopKProfileVectorizer(cuts=2)), walks
 
 
 def _photos(n_samples: int) -> tuple[tuple[Any, Any], np.ndarray]:
@@ -37,7 +37,7 @@ def _photos(n_samples: int) -> tuple[tuple[Any, Any], np.ndarray]:
         photos[i % 2][y : y + 224, x : x + 224] for i, (y, x) in enumerate(corners)
     ]
     front_end = CubicalPersistence(filtrations="multiscale", channel_axis=-1)
-    return (front_end, TopKProfileVectorizer(cuts=3)), np.array(crops)
+    return (front_end, TopKProfileVectorizer(cuts=2)), np.array(crops)
 
 
 def _molecules(data: Path) -> tuple[tuple[Any, Any], list[str]]:

@@ -44,7 +44,7 @@ def _against_cubical_ripser(kind: str, volume: np.ndarray) -> None:
 
 def _fitted_bank(X: np.ndarray, dimensions: tuple[int, ...]) -> Pipeline:
     front_end = CubicalPersistence(dimensions, filtrations="multiscale")
-    return make_pipeline(front_end, TopKProfileVectorizer(cuts=3)).fit(X)
+    return make_pipeline(front_end, TopKProfileVectorizer(cuts=2)).fit(X)
 
 
 def _seconds_for_volumes() -> float:

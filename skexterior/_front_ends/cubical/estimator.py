@@ -26,7 +26,7 @@ class CubicalPersistence(FrontEnd):
     of an entry in the sample, after `shape` and with its channel axis. A frame's row
     is numbered in the order of the columns at `fit`.
 
-    To classify, use ``filtrations="multiscale"`` and ``TopKProfileVectorizer(cuts=3)``.
+    To classify, use ``filtrations="multiscale"`` and ``TopKProfileVectorizer(cuts=2)``.
     For volumes, ``homology_dimensions=(0, 2)`` is far faster than the default.
     Images, H1 of volumes and arrays of more axes need the extra ``skexterior[gudhi]``.
 
