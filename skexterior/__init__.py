@@ -7,8 +7,12 @@ from . import plotting as plotting
 from ._distances import (
     BottleneckDistance,
     BottleneckNeighbors,
+    WassersteinDistance,
+    WassersteinNeighbors,
     bottleneck_distance,
     bottleneck_matching,
+    wasserstein_distance,
+    wasserstein_matching,
 )
 from ._features import PersistenceFeatures
 from ._frames.array import DiagramArray, DiagramDtype
@@ -46,6 +50,8 @@ __all__ = [
     "PointCloudPersistence",
     "TopKExteriorVectorizer",
     "TopKProfileVectorizer",
+    "WassersteinDistance",
+    "WassersteinNeighbors",
     "bottleneck_distance",
     "bottleneck_matching",
     "count_intervals",
@@ -56,6 +62,8 @@ __all__ = [
     "top_k_intervals",
     "top_k_lengths",
     "trace",
+    "wasserstein_distance",
+    "wasserstein_matching",
     "weigh_sources",
 ]
 

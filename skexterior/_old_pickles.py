@@ -31,6 +31,7 @@ _FORMER_VALUES: dict[str, State] = {
         "strict": False,
     },
     "DiagramTransformer": {"margin": 0},
+    "GraphPersistence": {"label_key": "label", "hydrogens": "keep", "strict": False},
     "TopKProfileVectorizer": {"blocks": ("below", "above")},
 }
 
@@ -128,6 +129,11 @@ def _migrate_graphs(state: State) -> None:
     fitted = state["_fitted_parameters"]
     if isinstance(fitted["label_key"], list):  # format 2 made a list of a tuple
         fitted["label_key"] = tuple(fitted["label_key"])
+    given = fitted["filtrations"]
+    is_one = isinstance(given, str) or callable(given)
+    state.setdefault("filtrations_", [given] if is_one else list(given))
+    state.setdefault("_decodes_rows", False)  # a row of x was one label, as a tuple
+    state.setdefault("_label_kinds", [])  # not recorded, so any kind is read
 
 
 def _migrate_cubical(state: State) -> None:

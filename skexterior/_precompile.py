@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from ._compiler import cache, jit
-from ._distances import bottleneck_matching
+from ._distances import bottleneck_matching, wasserstein_distance
 from ._front_ends.graph import chebyshev
 from ._front_ends.graph.adjacency import Adjacency, eccentricities
 from ._front_ends.graph.extended import extended_persistence
@@ -71,6 +71,7 @@ def _call_every_kernel() -> None:
     distinct_intervals(bars)
     batch_profile(bars, offsets, np.zeros(1), 1, np.array([1]))
     bottleneck_matching(bars, bars)
+    wasserstein_distance(bars, bars)
 
     series_diagrams(np.zeros((1, 2)))
     volume_diagrams(np.zeros((2, 2, 2)), [0])

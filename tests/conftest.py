@@ -36,6 +36,7 @@ KERNEL_TESTS = {
     "test_one_pair",
     "test_profile",
     "test_top_k",
+    "test_wasserstein",
 }
 
 

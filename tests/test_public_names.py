@@ -51,6 +51,8 @@ def fitted_estimators():
         skexterior.TopKProfileVectorizer().fit(diagrams),
         skexterior.BottleneckDistance().fit(diagrams),
         skexterior.BottleneckNeighbors().fit(diagrams),
+        skexterior.WassersteinDistance().fit(diagrams),
+        skexterior.WassersteinNeighbors().fit(diagrams),
         skexterior.CubicalPersistence(filtrations="multiscale").fit([[1, 4, 0, 2]]),
         skexterior.PointCloudPersistence().fit(diagrams),
         skexterior.GraphPersistence().fit(["CCO"]),

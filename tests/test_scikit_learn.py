@@ -28,6 +28,8 @@ from skexterior import (
     PointCloudPersistence,
     TopKExteriorVectorizer,
     TopKProfileVectorizer,
+    WassersteinDistance,
+    WassersteinNeighbors,
 )
 
 from .reference import random_bars
@@ -143,6 +145,8 @@ def test_stock_check(estimator, check):
         TopKProfileVectorizer,
         BottleneckDistance,
         BottleneckNeighbors,
+        WassersteinDistance,
+        WassersteinNeighbors,
         PointCloudPersistence,
         GraphPersistence,
     ],

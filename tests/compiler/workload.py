@@ -25,6 +25,8 @@ def run_everything(X, graphs, series, clouds):
     finite = [bars[np.isfinite(bars).all(axis=1)] for bars in X]
     found.append(sk.BottleneckDistance().fit_transform(finite))
     found.append(sk.bottleneck_matching(*finite[:2]))
+    found.append(sk.WassersteinDistance().fit_transform(finite))
+    found.append(sk.wasserstein_matching(*finite[:2], order=2))
     graph_front_end = sk.GraphPersistence(["attribute:f", "eccentricity"])
     for frame in (
         graph_front_end.fit_transform(graphs),
