@@ -1,6 +1,6 @@
 """Tell five shapes apart among near and far outliers, with each complex.
 
-    python examples/experiments/outliers.py [--clouds N] [--repeats N]
+    python examples/experiments outliers [--clouds N] [--repeats N]
 
 Each repeat draws new training and test clouds. Nothing is tuned: the front ends, the
 profile vectorizer and the random forest have their default settings.
@@ -8,7 +8,6 @@ profile vectorizer and the random forest have their default settings.
 
 import argparse
 import time
-import warnings
 from collections import defaultdict
 
 import numpy as np
@@ -76,9 +75,7 @@ def evaluate(setting: str, n_clouds: int, seed: int) -> dict[str, tuple[float, f
         if clouds[0].shape[1] > most_coordinates:
             continue
         start = time.process_time()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*a few cells of the grid")
-            diagrams = front_end.transform(clouds)
+        diagrams = front_end.transform(clouds)
         milliseconds = 1e3 * (time.process_time() - start) / len(clouds)
         forest = RandomForestClassifier(random_state=seed)
         model = make_pipeline(TopKProfileVectorizer(), forest)

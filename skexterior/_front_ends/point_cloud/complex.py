@@ -1,4 +1,4 @@
-"""The base class of the complexes, and the helpers with which they explain bars."""
+"""Base class of the complexes, and helpers that find the supports of bars."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -26,14 +26,12 @@ class Complex(ABC, Generic[_Space]):
     threshold: float
     field: int
     max_memory: float
+    strict: bool
 
+    remedy: ClassVar[str]
+    """The advice on how to need less memory."""
     rounding: ClassVar[float] = 0
     """The relative error by which a value at the threshold may seem to lie above it."""
-
-    @property
-    @abstractmethod
-    def remedy(self) -> str:
-        """The advice on how to need less memory."""
 
     @abstractmethod
     def check(self, cloud: _Space, n_points: int) -> None:
@@ -50,9 +48,6 @@ class Complex(ABC, Generic[_Space]):
     @abstractmethod
     def pairs(self, cloud: _Space, diagrams: list[Floats]) -> list[Pairs]:
         """Return uncut pairs, among which are those behind the cloud's diagrams."""
-
-    def inspect(self, cloud: _Space) -> None:
-        """Warn if the diagrams of a checked cloud are likely to mislead."""
 
     def cut(self, bars: Floats) -> Floats:
         """Make infinite the ends beyond the threshold."""

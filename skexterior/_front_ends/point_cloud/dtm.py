@@ -1,14 +1,14 @@
 """The sublevel sets of the distance to measure, on a grid."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from scipy import ndimage
 from scipy.spatial import KDTree
 
 from ..._utils.floats import as_floats
-from ..._utils.input_warnings import SAMPLE, warn
 from ..._utils.limits import check_memory
 from ..._utils.typing import Floats, Ints
 from ..grids.diagrams import grid_bytes, grid_diagrams, grid_pairs
@@ -21,14 +21,23 @@ from .reading import LARGEST_COORDINATE
 
 _MOST_COORDINATES = 3
 _BLOCK = 2**16  # distances to neighbours held at a time
-_FEW_STEPS = 3
-_LARGE_BOX = 10  # times the width of the bulk; a normal sample's is about 5
+
+# A far outlier's own distance to measure exceeds both of these.
+_TIMES_THE_MEDIAN = 5
+_SHARE_OF_THE_BOX = 1 / 3
+
+_FEW_CELLS = 4  # across these, a circle's loop loses a quarter of its length
+_USUAL_STEPS = 47  # a lower resolution than the default is the user's own choice
+_FEWEST_POINTS = 20  # of a shape; fewer form one by chance
+_CLOSE_UP = 16  # the resolution at which a small clump is searched for a shape
+
+Bounds = Floats | Literal["auto"] | None
 
 
-def check_bounds(bounds: Any) -> Floats | None:
-    """Return a row (low, high) for each coordinate, or one flat pair for all."""
-    if bounds is None:
-        return None
+def check_bounds(bounds: Any) -> Bounds:
+    """Return "auto", None, a row (low, high) a coordinate, or one pair for all."""
+    if bounds is None or (isinstance(bounds, str) and bounds == "auto"):
+        return bounds
     try:
         box = as_floats(bounds)
     except (TypeError, ValueError):
@@ -37,8 +46,8 @@ def check_bounds(bounds: Any) -> Floats | None:
     is_finite = box.shape in shapes and np.abs(box).max() <= LARGEST_COORDINATE
     if not is_finite or (box[..., 0] > box[..., 1]).any():
         raise ValueError(
-            "bounds must be a finite (low, high) for each of up to three coordinates,"
-            f" or one for all, got {bounds!r}."
+            "bounds must be 'auto', None, or a finite (low, high) for each of up to"
+            f" three coordinates or for all, got {bounds!r}."
         )
     return box
 
@@ -47,7 +56,7 @@ def check_bounds(bounds: Any) -> Floats | None:
 class DistanceToMeasure(Complex[Cloud]):
     n_neighbors: int
     resolution: int
-    bounds: Floats | None
+    bounds: Bounds
 
     remedy = "Lower resolution"
 
@@ -58,50 +67,29 @@ class DistanceToMeasure(Complex[Cloud]):
                 f"it has {width} coordinates, but complex='dtm' lays a grid in at most"
                 " three. Project it, or use complex='dtm_rips'."
             )
-        if self.bounds is not None and self.bounds.shape[:-1] not in ((), (width,)):
+        if (given := np.shape(self.bounds)[:-1]) not in ((), (width,)):
             raise ValueError(
-                f"it has {width} coordinates, but bounds has {len(self.bounds)}. Give"
+                f"it has {width} coordinates, but bounds has {given[0]}. Give"
                 " one (low, high) for each."
             )
         self._check_grid(width, explained=False)
 
-    def inspect(self, cloud: Cloud) -> None:
-        """Warn if the grid is coarse for the half of the points nearest the median."""
-        offsets = np.abs(cloud.points - np.median(cloud.points, axis=0))
-        bulk = 2 * np.median(offsets, axis=0).max()
-        box = max(axis[-1] - axis[0] for axis in self.axes(cloud))
-        step = box / (self.resolution - 1)
-        if 0 < bulk < min(_FEW_STEPS * step, box / _LARGE_BOX):
-            warn(
-                f"{SAMPLE} lies mostly within a few cells of the grid, whose box is far"
-                " larger, so its shape is lost. Set bounds around the bulk of the"
-                " points, or use complex='dtm_rips', which needs no grid."
-            )
-
     def axes(self, cloud: Cloud) -> list[Floats]:
         """Return the grid's places along each coordinate."""
         points = cloud.points
-        box = self.bounds
-        if box is None:
-            box = np.column_stack([points.min(axis=0), points.max(axis=0)])
-        return [
-            np.linspace(low, high, self.resolution if low < high else 1)
-            for low, high in np.broadcast_to(box, (points.shape[1], 2))
-        ]
+        if isinstance(self.bounds, np.ndarray):
+            box = np.broadcast_to(self.bounds, (points.shape[1], 2))
+            return _axes_around(box.T, self.resolution)
+        if self.bounds == "auto":
+            # With one neighbour, each point would measure 0.
+            own = _measure(points, points, max(self.n_neighbors, 2))
+            points, own = _without_far_outliers(points, own)
+            if self.strict:
+                self._check_steps(points, own)
+        return _axes_around(points, self.resolution)
 
     def prepare(self, cloud: Cloud) -> Floats:
-        """Return the distance to measure at each node of the grid."""
-        points, axes = cloud.points, self.axes(cloud)
-        grid = np.stack(np.meshgrid(*axes, indexing="ij", copy=False), axis=-1)
-        nodes = grid.reshape(-1, len(axes))
-        tree, k = KDTree(points), min(self.n_neighbors, len(points))
-        values = []
-        for block in np.array_split(
-            nodes, min(len(nodes) * k // _BLOCK + 1, len(nodes))
-        ):
-            distances = np.reshape(tree.query(block, k)[0], (-1, k))
-            values.append(np.sqrt(np.mean(distances**2, axis=1)))
-        return np.concatenate(values).reshape(grid.shape[:-1])
+        return _measure_on_grid(cloud.points, self.axes(cloud), self.n_neighbors)
 
     def solve(self, prepared: list[Floats]) -> list[list[Floats]]:
         return grid_diagrams(prepared, self.dimensions)
@@ -113,12 +101,92 @@ class DistanceToMeasure(Complex[Cloud]):
         entered = self.cut(grid)
         return [p._replace(find_supports=_region_finder(entered, d)) for d, p in found]
 
+    def _check_steps(self, points: Floats, own: Floats) -> None:
+        """Refuse a grid on which over a tenth of the points form tiny shapes."""
+        step = _width(points) / max(self.resolution - 1, _USUAL_STEPS)
+        n_lost = sum(
+            len(rows)
+            for rows in _small_clumps(points, own, step)
+            if len(rows) >= _FEWEST_POINTS and self._has_shape(points[rows], own[rows])
+        )
+        if n_lost > len(points) / 10:
+            raise ValueError(
+                f"its grid is too coarse: {n_lost:,} of its points form shapes that"
+                f" span a few steps of {step:.2g}. Set bounds around the part that"
+                " matters, raise resolution, or use complex='dtm_rips', which needs no"
+                " grid. To keep this grid, set strict=False."
+            )
+
+    def _has_shape(self, points: Floats, own: Floats) -> bool:
+        """Return True if a clump has holes or parts, on a grid of its own."""
+        points, _ = _without_far_outliers(points, own)
+        axes = _axes_around(points, _CLOSE_UP)
+        n_neighbors = max(self.n_neighbors, _FEWEST_POINTS // 2)
+        grid = _measure_on_grid(points, axes, n_neighbors)
+        (diagrams,) = grid_diagrams([grid], tuple(range(grid.ndim)))
+        lengths = np.diff(np.vstack(diagrams))
+        return bool(((_width(points) / 10 < lengths) & (lengths < np.inf)).any())
+
     def _check_grid(self, width: int, *, explained: bool) -> None:
         needed = grid_bytes(
             [self.resolution] * width, dimensions=self.dimensions, explained=explained
         )
         what = f"the {self.resolution**width:,} cells of its grid"
         check_memory(needed, self.max_memory, what, self.remedy)
+
+
+def _measure(points: Floats, places: Floats, n_neighbors: int) -> Floats:
+    """Return the distance to the measure of `points` at each of `places`."""
+    tree, k = KDTree(points), min(n_neighbors, len(points))
+    step, values = _BLOCK // k + 1, []
+    for start in range(0, len(places), step):
+        distances = np.reshape(tree.query(places[start : start + step], k)[0], (-1, k))
+        values.append(np.sqrt(np.mean(distances**2, axis=1)))
+    return np.concatenate(values)
+
+
+def _measure_on_grid(points: Floats, axes: list[Floats], n_neighbors: int) -> Floats:
+    grid = np.stack(np.meshgrid(*axes, indexing="ij", copy=False), axis=-1)
+    nodes = grid.reshape(-1, len(axes))
+    return _measure(points, nodes, n_neighbors).reshape(grid.shape[:-1])
+
+
+def _axes_around(points: Floats, resolution: int) -> list[Floats]:
+    ends = zip(points.min(axis=0), points.max(axis=0), strict=True)
+    return [
+        np.linspace(low, high, resolution if low < high else 1) for low, high in ends
+    ]
+
+
+def _width(points: Floats) -> float:
+    return float(np.ptp(points, axis=0).max())
+
+
+def _without_far_outliers(points: Floats, own: Floats) -> tuple[Floats, Floats]:
+    """Return the other points and their `own` distances to measure.
+
+    Each outlier that goes shrinks the box, which may expose the next. A test by the
+    median alone would also drop a ring that is sparser than a clump beside it.
+    """
+    usual = _TIMES_THE_MEDIAN * np.median(own)
+    while not (kept := own <= max(usual, _SHARE_OF_THE_BOX * _width(points))).all():
+        points, own = points[kept], own[kept]
+    return points, own
+
+
+def _small_clumps(points: Floats, own: Floats, step: float) -> Iterator[Ints]:
+    """Yield the rows of each group of dense points that spans only a few cells."""
+    rows = np.flatnonzero(own < step)
+    if len(rows) == 0:
+        return
+    cells = np.rint((points[rows] - points.min(axis=0)) / step).astype(np.intp)
+    is_occupied = np.zeros(cells.max(axis=0) + 1, bool)
+    is_occupied[tuple(cells.T)] = True
+    labels = ndimage.label(is_occupied, np.ones([3] * is_occupied.ndim))[0]
+    groups = labels[tuple(cells.T)]
+    for group, box in enumerate(ndimage.find_objects(labels), 1):
+        if max(labels[box].shape) <= _FEW_CELLS:
+            yield rows[groups == group]
 
 
 def _region_finder(grid: Floats, dimension: int) -> SupportFinder | None:

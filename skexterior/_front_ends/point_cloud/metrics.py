@@ -1,4 +1,4 @@
-"""Metrics under their several names, and the distances within one cloud."""
+"""Names of metrics, and the distances between the points of a cloud."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -42,12 +42,12 @@ def check_metric(metric: Any) -> Metric:
     if callable(metric):
         return metric
     name = _usual_name(metric) if isinstance(metric, str) else None
-    if name not in GIVEN_METRICS and name not in _ONLY_IN_SKLEARN:
+    if name not in ("auto", *GIVEN_METRICS, *_ONLY_IN_SKLEARN):
         try:
             pdist(np.eye(3, 2), name)  # type: ignore[call-overload]
         except (TypeError, ValueError):
             raise ValueError(
-                "metric must be 'precomputed', 'shortest_path', 'similarity', a"
+                "metric must be 'auto', 'precomputed', 'shortest_path', 'similarity', a"
                 " callable, or a metric of scikit-learn's pairwise_distances or SciPy's"
                 f" pdist, got {metric!r}."
             ) from None
@@ -58,7 +58,7 @@ def _usual_name(name: str) -> str:
     return _ALIASES.get(name.lower(), name.lower())
 
 
-def _fitted_options(points: Floats, metric: Metric) -> dict[str, Floats]:
+def fitted_options(points: Floats, metric: Metric) -> dict[str, Floats]:
     """Estimate once what SciPy would estimate anew from the points of each call."""
     name = _usual_name(getattr(metric, "__name__", "")) if callable(metric) else metric
     if len(points) < 2 or name not in ("seuclidean", "mahalanobis"):
@@ -87,10 +87,6 @@ class Cloud(Space):
     points: Floats
     metric: Metric
     options: dict[str, Floats]
-
-    @classmethod
-    def of(cls, points: Floats, metric: Metric) -> Self:
-        return cls(points, metric, _fitted_options(points, metric))
 
     def __len__(self) -> int:
         return len(self.points)

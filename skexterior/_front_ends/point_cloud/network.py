@@ -1,4 +1,4 @@
-"""Weighted graphs: their edges as they stand, or the distances along them."""
+"""Weighted graphs, whose distances are their edges or their shortest paths."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 from scipy.sparse import coo_matrix, csr_matrix
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 
 from ..._utils.typing import Floats, Ints
 from .space import Space, is_within, least_in_rows
@@ -62,9 +62,6 @@ class Network(Space):
         distances[nodes[near], places[near]] = lengths[near]
         return distances
 
-    def n_reachable(self) -> Ints:
-        return np.bincount(self.edges.ravel(), minlength=len(self)) + 1
-
     def degrees(self, n_points: int, reach: float) -> Counter[int]:
         edges, _ = self.edges_within(reach)
         tally = np.bincount(np.bincount(edges.ravel(), minlength=len(self)))
@@ -103,10 +100,6 @@ class ShortestPaths(Space):
 
     def nearest(self, k: int, reach: float) -> Floats:
         return np.vstack([least_in_rows(block, k) for _, block in self._blocks(reach)])
-
-    def n_reachable(self) -> Ints:
-        parts = connected_components(self._arcs, directed=False)[1][self._nodes]
-        return np.bincount(parts)[parts]
 
     @cached_property
     def _nodes(self) -> Ints:

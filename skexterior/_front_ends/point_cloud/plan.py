@@ -1,4 +1,4 @@
-"""Reading, solving and explaining point clouds and weighted networks."""
+"""Compute and explain the diagrams of point clouds and weighted networks."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -8,6 +8,7 @@ from types import SimpleNamespace
 from typing import Any, Self
 
 import numpy as np
+from sklearn.utils import check_scalar
 
 from ..._diagrams.names import name_of
 from ..._diagrams.packed import NO_BARS, Packed
@@ -30,7 +31,7 @@ from ..supports.runs import Runs
 from .alpha import Alpha
 from .complex import Complex
 from .dtm import DistanceToMeasure, check_bounds
-from .metrics import GIVEN_METRICS, Metric, check_metric
+from .metrics import Metric, check_metric
 from .network import Network
 from .reading import point_names, read_space
 from .rips import Rips
@@ -38,6 +39,7 @@ from .space import Space
 from .weighted_rips import DTMRips, SimilarityRips
 
 _LARGEST_FIELD = 46337  # GUDHI's limit
+_BOOLS = bool, np.bool_
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class PointCloudPlan(Plan):
     metric: Metric
     weight: str | None
     max_points: int | None
+    end: float  # of the bars that outlive the threshold
+    is_fitted: bool
 
     noun = "point cloud"
 
@@ -61,30 +65,36 @@ class PointCloudPlan(Plan):
                 f"weight must name an edge attribute or be None, got {weight!r}."
             )
         metric = check_metric(parameters.metric)
-        return cls(workers, _complex(parameters, metric), metric, weight, max_points)
-
-    def unused_parameters(self) -> dict[str, str]:
-        unused = {}
-        if isinstance(self.complex, DistanceToMeasure):
-            unused["homology_coeff_field"] = "a complex other than 'dtm'"
-        else:
-            unused["resolution"] = unused["bounds"] = "complex='dtm'"
-        if not isinstance(self.complex, DistanceToMeasure | DTMRips):
-            unused["n_neighbors"] = "complex='dtm' or 'dtm_rips'"
-        if self.metric not in GIVEN_METRICS:
-            unused["weight"] = "metric='precomputed', 'shortest_path' or 'similarity'"
-        return unused
+        chosen = _complex(parameters, metric)
+        ends = check_scalar(parameters.end_at_threshold, "end_at_threshold", _BOOLS)
+        end = chosen.threshold if ends else math.inf
+        is_fitted = "_fitted_parameters" in learned
+        return cls(workers, chosen, metric, weight, max_points, end, is_fitted)
 
     def read(self, X: Any) -> list[Space]:
         if not isinstance(self.complex, DistanceToMeasure):  # not all grids need it
             import_optional("gudhi", "gudhi", "PointCloudPersistence")
         return each_sample(self._read_one, list_rows(X, self.noun))
 
+    def inspect(self, samples: list[Space]) -> None:
+        """Refuse a threshold for similarities whose sign was probably forgotten."""
+        threshold = self.complex.threshold
+        is_doubtful = self.metric == "similarity" and 0 < threshold < np.inf
+        if is_doubtful and self.complex.strict and not self.is_fitted:
+            lengths = (cloud.edges_within(np.inf)[1] for cloud in samples)
+            if not any((each > 0).any() for each in lengths):
+                raise ValueError(
+                    f"threshold={threshold:g} cuts nothing, as it is in the units of"
+                    " the negated output and no similarity is negative. To keep those"
+                    f" of at least {threshold:g}, set threshold={-threshold:g}. To keep"
+                    " all, set strict=False."
+                )
+
     def names(self) -> list[str]:
         return list(map(name_of, self.complex.dimensions))
 
     def solver(self) -> Solver:
-        return self._diagrams
+        return self._solve
 
     def shares_of_task(self, samples: list[Any]) -> Floats:
         """Aim at tasks of some tens of milliseconds."""
@@ -99,7 +109,8 @@ class PointCloudPlan(Plan):
         parts = list(self._explain_diagrams(sample, batch[0], found.diagrams()))
         cells = [pair for own, _ in parts for pair in own]
         blocks = [block for _, block in parts if support]
-        return Explanation(found, cells, Supports(blocks, self.complex.max_memory))
+        supports = Supports(blocks, self.complex.max_memory)
+        return Explanation(self._ended(found), cells, supports)
 
     def subsample(self, cloud: Space) -> tuple[Any, Ints]:
         """Return the points that `max_points` keeps, and their rows."""
@@ -113,7 +124,7 @@ class PointCloudPlan(Plan):
         return point_names(sample, self.metric, len(cloud))
 
     def _read_one(self, sample: Any) -> Space:
-        cloud = read_space(sample, self.metric, self.weight)
+        cloud = read_space(sample, self.metric, self.weight, self.complex.strict)
         if len(cloud) == 0:
             return cloud
         if isinstance(cloud, Network) and self._n_kept(cloud) < len(cloud):
@@ -122,13 +133,17 @@ class PointCloudPlan(Plan):
                 " None, or use metric='shortest_path'."
             )
         self.complex.check(cloud, self._n_kept(cloud))
-        self.complex.inspect(cloud)
         return cloud
 
     def _n_kept(self, cloud: Space) -> int:
         return min(len(cloud), self.max_points or len(cloud))
 
+    def _solve(self, clouds: list[Space], first: int) -> Packed:
+        return self._ended(self._diagrams(clouds, first))
+
     def _diagrams(self, clouds: list[Space], first: int) -> Packed:
+        """Return the diagrams. Bars that outlive the threshold are still infinite."""
+
         def prepare(cloud: Space) -> Any:
             return (
                 self.complex.prepare(self.subsample(cloud)[0]) if len(cloud) else None
@@ -141,7 +156,12 @@ class PointCloudPlan(Plan):
         packed = Packed.of(
             [bars for column in zip(*rows, strict=True) for bars in column]
         )
-        return with_length(Packed(self.complex.cut(packed.bars), packed.offsets))
+        bars = self.complex.cut(packed.bars)
+        bars = np.where(bars[:, :1] < self.end, bars, np.inf)  # born too late to last
+        return with_length(Packed(bars, packed.offsets))
+
+    def _ended(self, found: Packed) -> Packed:
+        return Packed(np.minimum(found.bars, self.end), found.offsets)
 
     def _explain_diagrams(
         self, sample: Any, whole: Space, diagrams: list[Floats]
@@ -174,7 +194,7 @@ class PointCloudPlan(Plan):
 def _complex(p: SimpleNamespace, metric: Metric) -> Complex[Any]:
     """Check the parameters `p` of all complexes, and return the chosen one."""
     check_choice("complex", p.complex, ("rips", "alpha", "dtm", "dtm_rips"))
-    if p.complex in ("alpha", "dtm") and metric != "euclidean":
+    if p.complex in ("alpha", "dtm") and metric not in ("auto", "euclidean"):
         raise ValueError(
             f"metric={p.metric!r} needs complex='rips'; {p.complex} is Euclidean."
         )
@@ -189,6 +209,7 @@ def _complex(p: SimpleNamespace, metric: Metric) -> Complex[Any]:
         "threshold": check_real("threshold", p.threshold, lowest, finite=False),
         "field": _check_field(p.homology_coeff_field),
         "max_memory": check_real("max_memory", p.max_memory, 1, finite=False),
+        "strict": check_scalar(p.strict, "strict", _BOOLS),
     }
     grid: dict[str, Any] = {
         "n_neighbors": check_integer("n_neighbors", p.n_neighbors, 1),

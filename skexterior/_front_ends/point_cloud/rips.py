@@ -17,7 +17,7 @@ from ..supports.loops import Skeleton
 from ..supports.runs import Spend
 from . import rips_memory
 from .complex import Complex, killing_triangles, loop_finder, piece_finder
-from .metrics import GIVEN_METRICS, Metric
+from .metrics import Metric
 from .network import Network, as_sparse
 from .space import Space
 
@@ -28,17 +28,10 @@ _PILOT_POINTS = 100  # enough to show a torus, and quick up to H2
 class Rips(Complex[Space]):
     metric: Metric
 
-    @property
-    def remedy(self) -> str:
-        if self.metric in GIVEN_METRICS:
-            return (
-                "Set or lower threshold, lower homology_dimensions, set max_points for"
-                " a dense matrix or shortest paths"
-            )
-        return (
-            "Set or lower max_points, lower threshold or homology_dimensions, use"
-            " complex='alpha'"
-        )
+    remedy = (
+        "Set or lower max_points or threshold, lower homology_dimensions, use"
+        " complex='alpha' for coordinates"
+    )
 
     def check(self, cloud: Space, n_points: int) -> None:
         """Refine the estimate only while the worst case would be refused."""
@@ -63,8 +56,8 @@ class Rips(Complex[Space]):
     def _fixed_bytes(self, cloud: Space, n_points: int) -> int:
         """Estimate the memory that is taken however few points are joined."""
         if cloud.is_sparse(self.threshold):
-            return rips_memory.point_bytes(n_points)
-        return rips_memory.matrix_bytes(n_points)
+            return rips_memory.BYTES_A_POINT * n_points
+        return rips_memory.BYTES_A_MATRIX_ENTRY * n_points**2
 
     def _long_bars(
         self, cloud: Space, n_points: int, dimensions: tuple[int, ...]
@@ -85,9 +78,8 @@ class Rips(Complex[Space]):
     def _plain(self, dimensions: tuple[int, ...]) -> "Rips":
         """Return the Rips filtration of these settings, with no weights on points."""
         kind = _RankedRips if self.metric == "similarity" else Rips
-        return kind(
-            dimensions, self.threshold, self.field, self.max_memory, self.metric
-        )
+        shared = self.threshold, self.field, self.max_memory, self.strict
+        return kind(dimensions, *shared, self.metric)
 
     def prepare(self, cloud: Space) -> Any:
         if not cloud.is_sparse(self.threshold):

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..._utils.typing import Ints
 
-_BYTES_A_POINT = 100
-_BYTES_A_MATRIX_ENTRY = 16
-_BYTES_A_NEIGHBOUR = 48
+BYTES_A_POINT = 100
+BYTES_A_MATRIX_ENTRY = 16
+BYTES_A_NEIGHBOUR = 48
 _BYTES_AN_EDGE = 80
 _BYTES_A_HIGHER_SIMPLEX = 8  # edge collapse and Ripser's shortcuts spare most
 _BYTES_A_QUEUED_COFACE = 3  # in H1 on a circle; a quarter of it in H2 on a sphere
@@ -25,18 +25,6 @@ def _count_simplices(n_points: int, degrees: Counter[int], dimension: int) -> in
     """Count each simplex at its vertices, as if their neighbours were all joined."""
     at_vertices = sum(n * comb(degree, dimension) for degree, n in degrees.items())
     return n_points * at_vertices // ((dimension + 1) * degrees.total())
-
-
-def point_bytes(n_points: int) -> int:
-    return _BYTES_A_POINT * n_points
-
-
-def neighbour_bytes(n_points: int, k: int) -> int:
-    return _BYTES_A_NEIGHBOUR * n_points * k
-
-
-def matrix_bytes(n_points: int) -> int:
-    return _BYTES_A_MATRIX_ENTRY * n_points**2
 
 
 def simplex_bytes(n_points: int, degrees: Counter[int], top: int) -> int:

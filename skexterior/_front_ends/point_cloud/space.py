@@ -1,4 +1,4 @@
-"""What the Rips filtrations ask of a sample, and the sample that is a dense matrix."""
+"""Base class for points with distances, and its form as a dense matrix."""
 
 import sys
 from abc import ABC, abstractmethod
@@ -54,10 +54,6 @@ class Space(ABC):
         """
         return least_in_rows(self.matrix(), k)
 
-    def n_reachable(self) -> Ints:
-        """Count for each point those at a finite distance, itself included."""
-        return np.full(len(self), len(self))
-
     def degrees(self, n_points: int, reach: float) -> Counter[int]:
         """Tally how many of `n_points` lie within reach, for a few of them."""
         if reach == np.inf or n_points <= _SAMPLED_POINTS:
@@ -98,9 +94,6 @@ class Matrix(Space):
 
     def edges_within(self, reach: float) -> tuple[Ints, Floats]:
         return edges_of_matrix(self.matrix(), reach)
-
-    def n_reachable(self) -> Ints:
-        return np.count_nonzero(self.entries < np.inf, axis=1)
 
 
 def as_lengths(weights: Floats, is_similarity: bool) -> Floats:

@@ -12,7 +12,6 @@ import numpy as np
 
 from ..._compiler.jit import kernel, writable
 from ..._kernels.forest import find_root
-from ..._utils.input_warnings import SAMPLE, warn
 from ..._utils.typing import Floats, Ints
 from ..supports.cells import Pairs
 from . import rips_memory
@@ -78,17 +77,6 @@ class SimilarityRips(_WeightedRips):
     def _weigh(self, cloud: Space) -> tuple[Space, Floats]:
         return cloud, np.full(len(cloud), -np.inf)
 
-    def inspect(self, cloud: Space) -> None:
-        if not 0 < self.threshold < np.inf:
-            return
-        if cloud.edges_within(np.inf)[1].max(initial=0) <= 0:
-            warn(
-                f"{SAMPLE} has no negative similarity, so threshold={self.threshold:g}"
-                " cuts nothing. It is in the units of the output, which is negated: for"
-                f" similarities of at least {self.threshold:g}, set"
-                f" threshold={-self.threshold:g}."
-            )
-
 
 @dataclass(frozen=True)
 class DTMRips(_WeightedRips):
@@ -99,40 +87,40 @@ class DTMRips(_WeightedRips):
 
     n_neighbors: int
 
-    @property
-    def remedy(self) -> str:
-        # Farthest points would favour the outliers.
-        return (
-            "Keep a random part of the points, lower threshold or homology_dimensions"
-        )
-
-    def inspect(self, cloud: Space) -> None:
-        if cloud.n_reachable().min() < min(self.n_neighbors, len(cloud)):
-            warn(
-                f"{SAMPLE} has points that never enter, as fewer than n_neighbors"
-                " points, themselves included, lie at a finite distance from them."
-                " Lower n_neighbors, or give more distances."
-            )
+    # Not max_points, since farthest points would favour the outliers.
+    remedy = "Keep a random part of the points, lower threshold or homology_dimensions"
 
     def _fixed_bytes(self, cloud: Space, n_points: int) -> int:
-        weights = rips_memory.neighbour_bytes(n_points, min(self.n_neighbors, n_points))
+        a_point = rips_memory.BYTES_A_NEIGHBOUR * min(self.n_neighbors, n_points)
         if not cloud.is_sparse(self.threshold):
-            weights = rips_memory.matrix_bytes(n_points)
-        return super()._fixed_bytes(cloud, n_points) + weights
+            a_point = rips_memory.BYTES_A_MATRIX_ENTRY * n_points
+        return super()._fixed_bytes(cloud, n_points) + a_point * n_points
 
     def _weigh(self, cloud: Space) -> tuple[Space, Floats]:
         k = min(self.n_neighbors, len(cloud))
         if not cloud.is_sparse(self.threshold):
             distances = cloud.matrix()
             weights = _root_mean_square(least_in_rows(distances, k))
+            self._check_entry(weights)
             values = _entry(distances, weights[:, None], weights)
             return _EdgeValues(values), 2 * weights
         # One neighbour beyond half of this reach keeps a point from entering.
         weights = _root_mean_square(cloud.nearest(k, self.threshold * k**0.5))
+        if isinstance(cloud, Network):  # elsewhere, inf means beyond the threshold
+            self._check_entry(weights)
         edges, lengths = cloud.edges_within(self.threshold)  # none enters sooner
         values = _entry(lengths, *weights[edges.T])
         weighted = Network(len(cloud), *within_reach(edges, values, self.threshold))
         return weighted, 2 * weights
+
+    def _check_entry(self, weights: Floats) -> None:
+        """Refuse if more points never enter than could be outliers."""
+        if self.strict and (n_lost := np.isinf(weights).sum()) > len(weights) / 10:
+            raise ValueError(
+                f"{n_lost:,} of its {len(weights):,} points would never enter, as fewer"
+                " than n_neighbors points, themselves included, lie at a finite"
+                " distance. Lower n_neighbors, or set strict=False to leave them out."
+            )
 
 
 class _EdgeValues(Matrix):

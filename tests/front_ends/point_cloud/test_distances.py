@@ -17,7 +17,8 @@ INF = np.inf
 
 
 def diagrams_of(cloud, *args, **settings):
-    return PointCloudPersistence(*args, **settings).transform([cloud]).iloc[0].tolist()
+    front_end = PointCloudPersistence(*args, end_at_threshold=False, **settings)
+    return front_end.transform([cloud]).iloc[0].tolist()
 
 
 def from_matrix(matrix, **settings):
@@ -146,15 +147,47 @@ def test_a_labelled_matrix_is_read_by_its_labels(rng):
         assert_same(from_matrix(frame), from_matrix(matrix), 0)
 
 
-def test_distances_read_as_coordinates_get_a_warning(rng):
-    matrix = squareform(pdist(rng.random((6, 2))))
-    with pytest.warns(UserWarning, match="Sample 1 looks like.*precomputed"):
-        PointCloudPersistence().transform([rng.random((6, 6)), matrix, matrix])
+def distances_of(points):
+    return squareform(pdist(points))
+
+
+@pytest.mark.parametrize(
+    "pairwise",
+    [
+        distances_of,
+        np.corrcoef,
+        np.cov,
+        lambda x: distances_of(x[:3]),
+        lambda x: np.corrcoef(x[:3]),
+        lambda x: pairwise_distances(x.astype(np.float32) + 10),
+        lambda x: np.triu(distances_of(x)),
+        lambda x: distances_of(x) * (1 + np.tri(len(x))),  # uphill and downhill
+        lambda x: np.where(distances_of(x) < 0.9, distances_of(x), INF),
+        lambda x: pd.DataFrame(x.T, columns=list("abcdef")).corr().iloc[:, ::-1],
+    ],
+)
+def test_a_pairwise_matrix_is_not_read_as_coordinates(rng, pairwise):
+    X = [rng.random((6, 6)), pairwise(rng.random((6, 5)))]
+    with pytest.raises(ValueError, match=r"Sample 1: .*'precomputed'.*'euclidean'"):
+        PointCloudPersistence().transform(X)
+
+
+@pytest.mark.parametrize("pairwise", [distances_of, np.corrcoef])
+def test_an_explicit_metric_confirms_coordinates(rng, pairwise):
+    rows = pairwise(rng.random((6, 5)))
+    expected = from_matrix(distances_of(rows))
+    assert_same(diagrams_of(rows, metric="euclidean"), expected)
+
+
+def test_square_tables_of_coordinates_pass(rng):
+    X = [np.eye(4), np.ones((4, 4)), [[0, 1], [1, 0]], np.diag([0, 1, 2])]
+    X += [*rng.random((50, 3, 3)), *rng.integers(0, 2, (50, 9, 9))]
+    expected = PointCloudPersistence(metric="euclidean").transform(X)
+    assert PointCloudPersistence().transform(X).equals(expected)
 
 
 @pytest.mark.parametrize("complex", ["rips", "alpha", "dtm"])
 @pytest.mark.parametrize("integer", [np.int64, np.uint8])
-@pytest.mark.filterwarnings("ignore:.* has no effect, as")
 def test_numpy_scalars_as_parameters(rng, complex, integer):
     cloud = rng.random((300, 2))
     settings = {

@@ -5,6 +5,7 @@ from scipy.spatial.distance import cdist
 
 from skexterior import PointCloudPersistence
 
+from ... import test_scikit_learn as stock
 from ..reference import assert_same, cubical_diagrams, explained, finite_ends
 
 INF = np.inf
@@ -57,9 +58,10 @@ def test_threshold_cuts_bars_and_their_cells(rng):
     cloud = rng.random((60, 2))
     whole = diagrams_of(cloud, "dtm", n_neighbors=2)
     threshold = np.median(whole[1][:, 0])
-    expected = [np.where(b > threshold, INF, b)[b[:, 0] <= threshold] for b in whole]
+    expected = [np.minimum(b, threshold)[b[:, 0] < threshold] for b in whole]
     assert_same(diagrams_of(cloud, "dtm", n_neighbors=2, threshold=threshold), expected)
-    explained(PointCloudPersistence("dtm", n_neighbors=2, threshold=threshold), cloud)
+    front_end = PointCloudPersistence("dtm", n_neighbors=2, threshold=threshold)
+    explained(front_end.set_params(end_at_threshold=False), cloud)
     assert_same(diagrams_of(cloud, "dtm", threshold=0), [[], []])
 
 
@@ -114,7 +116,7 @@ def test_stability(rng, bounds, factor):
         ({"bounds": (0, INF)}, 2, "bounds must"),
         ({"bounds": (0, np.nan)}, 2, "bounds must"),
         ({"bounds": [(0, 1), (0,)]}, 2, "bounds must"),
-        ({"bounds": "auto"}, 2, "bounds must"),
+        ({"bounds": "tight"}, 2, "bounds must"),
     ],
 )
 def test_bad_settings(settings, width, message):
@@ -130,25 +132,80 @@ def test_bounds_are_those_of_the_fit(rng):
     assert_same(front_end.transform([cloud]).iloc[0].tolist(), expected)
 
 
+def circle(n_points=200):
+    angles = np.linspace(0, 2 * np.pi, n_points, endpoint=False)
+    return np.c_[np.cos(angles), np.sin(angles)]
+
+
 @pytest.mark.parametrize(
-    ("outliers", "bounds"),
-    [
-        ([[100, 100]], None),
-        ([[0, -100]] * 40, None),
-        ([[0, -100]] * 90, None),
-        ([[0, 0]], (-100, 100)),
-    ],
+    "outliers",
+    [[[20, 20]], [[4, 0]], [[10, 0], [0, -100], [1e6, 1e6]], [[0, -100]] * 5],
 )
-def test_a_box_that_swallows_the_bulk_gets_a_warning(rng, outliers, bounds):
-    angles = rng.uniform(0, 2 * np.pi, 200)
-    cloud = np.r_[np.c_[np.cos(angles), np.sin(angles)], outliers]
-    with pytest.warns(UserWarning, match="Sample 0 .*few cells.*bounds.*'dtm_rips'"):
-        (lost,) = diagrams_of(cloud, "dtm", 1, bounds=bounds)
-    (kept,) = diagrams_of(cloud, "dtm", 1, bounds=(-2, 2))
-    assert np.diff(lost).max(initial=0) < 0.1 < 0.7 < np.diff(kept).max()
+@pytest.mark.parametrize("scale", [1e-6, 1, 1e6])
+def test_far_outliers_leave_the_diagrams_as_they_are(outliers, scale):
+    expected = diagrams_of(scale * circle(), "dtm", bounds=None)
+    assert np.diff(expected[1]).max() > 0.8 * scale
+    assert_same(diagrams_of(scale * np.r_[circle(), outliers], "dtm"), expected, 0)
 
 
-def test_ordinary_clouds_get_no_warning(rng):
-    clouds = [rng.normal(size=(5000, 2)), rng.exponential(size=(500, 2)) * [1, 1e-3]]
-    for resolution in 2, 48:
-        PointCloudPersistence("dtm", resolution=resolution).fit(clouds)
+def test_no_bounds_mean_the_whole_box():
+    cloud = np.r_[circle(30), [[20, 20]]]
+    found = diagrams_of(cloud, "dtm", resolution=9, bounds=None)
+    assert_same(found, cubical_diagrams(brute_dtm(cloud, 10, 9)))
+
+
+def test_cells_are_nodes_of_the_box_without_outliers():
+    cloud = np.r_[circle(), [[20, 20]]]
+    grid = brute_dtm(cloud, 10, 15, [(-1, 1)] * 2)
+    table = explained(PointCloudPersistence("dtm", resolution=15), cloud)
+    for _, value, node in finite_ends(table):
+        assert grid[node] == pytest.approx(value)
+
+
+@pytest.mark.parametrize("other", [circle() + np.array([120, 0]), [[0, -100]] * 40])
+def test_a_grid_that_is_still_too_coarse_is_refused(other):
+    cloud = np.r_[circle(), other]
+    front_end = PointCloudPersistence("dtm").fit([circle()])
+    with pytest.raises(ValueError, match=r"Sample 1: .*too coarse.*bounds.*'dtm_rips'"):
+        front_end.transform([circle(), cloud])
+    found = front_end.set_params(strict=False).transform([cloud]).iloc[0]
+    assert_same(found, diagrams_of(cloud, "dtm", bounds=None), 0)
+    (loops,) = diagrams_of(cloud, "dtm", 1, bounds=(-2, 2))
+    assert np.diff(loops).max() > 0.8
+
+
+def test_the_resolution_that_an_error_advises_helps():
+    cloud = np.r_[circle(), circle() + np.array([30, 0])]
+    with pytest.raises(ValueError, match="raise resolution"):
+        diagrams_of(cloud, "dtm")
+    (loops,) = diagrams_of(cloud, "dtm", 1, resolution=150)
+    assert (np.diff(loops) > 0.7).sum() == 2
+
+
+@pytest.mark.parametrize("n_ring", [60, 200])
+def test_a_ring_keeps_its_loop_beside_a_dense_clump(rng, n_ring):
+    cloud = np.r_[circle(n_ring), rng.normal([1, 0], 0.01, (600, 2))]
+    found = diagrams_of(cloud, "dtm")
+    assert_same(found, diagrams_of(cloud, "dtm", bounds=None), 0)
+    assert np.diff(found[1]).max() > 0.6
+
+
+@pytest.mark.parametrize("resolution", [2, 48])
+def test_ordinary_clouds_are_not_refused(rng, resolution):
+    clouds = [
+        rng.normal(size=(5000, 2)),
+        rng.exponential(size=(500, 2)) * [1, 1e-3],
+        rng.standard_cauchy((300, 2)),
+        rng.normal([[0, 0], [50, 0]] * 60, 0.2),
+        circle(),
+    ]
+    found = PointCloudPersistence("dtm", resolution=resolution).transform(clouds)
+    assert found["H0"].map(len).min() > 0
+
+
+@pytest.mark.parametrize(
+    ("estimator", "check"),
+    list(stock.stock_checks(stock.TabularClouds("dtm", resolution=4))),
+)
+def test_stock_check(estimator, check):
+    check(estimator)

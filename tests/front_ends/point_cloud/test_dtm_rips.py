@@ -24,7 +24,9 @@ LATTICE_CLOUDS = st.lists(st.tuples(*[st.integers(0, 3)] * 3), min_size=1, max_s
 
 
 def diagrams_of(sample, *args, **options):
-    front_end = PointCloudPersistence("dtm_rips", *args, **options)
+    front_end = PointCloudPersistence(
+        "dtm_rips", *args, end_at_threshold=False, **options
+    )
     return front_end.transform([sample]).iloc[0].tolist()
 
 
@@ -44,7 +46,7 @@ def check_against_gudhi(sample, matrix, k, dimensions, threshold, metric):
     expected = [tree.persistence_intervals_in_dimension(d) for d in dimensions]
     front_end = PointCloudPersistence(
         "dtm_rips", dimensions, metric=metric, n_neighbors=k, threshold=threshold
-    )
+    ).set_params(end_at_threshold=False, strict=False)
     found = front_end.transform([sample]).iloc[0]
     assert_same(long_bars(found), long_bars(b.reshape(-1, 2) for b in expected), 1e-8)
     for _, value, cell in finite_ends(explained(front_end, sample)):
@@ -64,7 +66,6 @@ def test_clouds_with_ties_equal_gudhi(cloud, k, dimensions, threshold, metric):
     check_against_gudhi(cloud, matrix, k, dimensions, threshold, metric)
 
 
-@pytest.mark.filterwarnings("ignore:.*(points that never enter|zeros off its)")
 @settings(max_examples=60)
 @given(graphs().filter(len), st.integers(1, 4), DIMENSIONS, THRESHOLDS)
 def test_networks_equal_gudhi(graph, k, dimensions, threshold):
@@ -106,11 +107,11 @@ def test_a_far_outlier_leaves_the_loop_as_it_is():
     assert_same(long_bars(diagrams_of(np.r_[circle, [[100, 100]]], 1)), loops)
 
 
-def test_the_experiment_shows_what_far_outliers_do_to_a_grid(monkeypatch):
+def test_both_kinds_of_dtm_resist_the_far_outliers_of_the_experiment(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "examples/experiments")
     script = runpy.run_path(str(ROOT / "examples/experiments/outliers/__init__.py"))
     results = script["evaluate"]("3 far", 25, 0)
-    assert results['`"dtm"`'][0] < 50 < results['`"dtm_rips"`'][0]
+    assert min(results['`"dtm"`'][0], results['`"dtm_rips"`'][0]) > 60
 
 
 def test_stability(rng):
@@ -125,14 +126,23 @@ def test_stability(rng):
     ("metric", "dense"),
     [("precomputed", False), ("precomputed", True), ("shortest_path", False)],
 )
-def test_points_with_too_few_neighbours_get_a_warning(metric, dense):
+def test_points_with_too_few_neighbours_are_refused(metric, dense):
     graph = nx.Graph([(0, 1, {"weight": 2})])
     graph.add_node(2)
     sample = dense_of(graph) if dense else graph
     diagrams_of(sample, metric=metric, n_neighbors=1)
-    with pytest.warns(UserWarning, match="Sample 0 has points that never enter"):
-        found = diagrams_of(sample, 0, metric=metric, n_neighbors=2)
+    with pytest.raises(ValueError, match="Sample 0: 1 of its 3 points would never"):
+        diagrams_of(sample, 0, metric=metric, n_neighbors=2)
+    found = diagrams_of(sample, 0, metric=metric, n_neighbors=2, strict=False)
     assert_same(found, [[[8**0.5, 2 + 8**0.5], [8**0.5, INF]]])
+
+
+def test_a_few_isolated_nodes_are_outliers():
+    options = {"metric": "precomputed", "weight": None, "n_neighbors": 3}
+    graph = nx.cycle_graph(20)
+    expected = diagrams_of(graph, **options)
+    graph.add_node("alone")
+    assert_same(diagrams_of(graph, **options), expected)
 
 
 def test_max_points_workers_and_empty_clouds(rng):

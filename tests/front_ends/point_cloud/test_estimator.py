@@ -10,6 +10,7 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.pipeline import make_pipeline
 
 from skexterior import PointCloudPersistence, TopKExteriorVectorizer
+from skexterior._front_ends.base import plan_of
 from skexterior._front_ends.point_cloud.plan import PointCloudPlan
 from skexterior.io import read_diagram
 
@@ -20,9 +21,9 @@ SQUARE = [[0, 0], [2, 0], [2, 2], [0, 2]]
 
 
 def diagrams_of(cloud, *args, **settings):
-    return (
-        PointCloudPersistence(*args, **settings).fit_transform([cloud]).iloc[0].tolist()
-    )
+    """As in GUDHI, bars that outlive a threshold stay infinite."""
+    front_end = PointCloudPersistence(*args, end_at_threshold=False, **settings)
+    return front_end.fit_transform([cloud]).iloc[0].tolist()
 
 
 def assert_same(found, expected, tolerance=1e-9):
@@ -249,6 +250,8 @@ def test_bad_clouds_are_named(settings, cloud, message):
         {"threshold": -1},
         {"threshold": np.nan},
         {"homology_coeff_field": 9},
+        {"end_at_threshold": "no"},
+        {"strict": None},
         {"max_points": 0},
         {"max_memory": "8GB"},
         {"n_jobs": 0},
@@ -296,3 +299,12 @@ def test_default_pipeline_classifies_and_memory_reuses_diagrams(
     monkeypatch.setattr(PointCloudPlan, "solver", None)
     model.set_params(topkexteriorvectorizer__k=3).fit(X[:16], y[:16])
     assert forest.n_features_in_ == 12
+
+
+@pytest.mark.parametrize("complex", ["rips", "alpha", "dtm"])
+def test_transform_does_none_of_the_work_of_explain(rng, monkeypatch, complex):
+    front_end, cloud = PointCloudPersistence(complex), rng.random((30, 2))
+    monkeypatch.setattr(type(plan_of(front_end).complex), "pairs", None)
+    assert front_end.transform([cloud]).shape == (1, 2)
+    with pytest.raises(TypeError):
+        front_end.explain(cloud)

@@ -7,11 +7,17 @@ from scipy.spatial.distance import pdist, squareform
 
 from skexterior import PointCloudPersistence
 
-from ..reference import explained, finite_ends, reduce_boundaries, simplex_faces
+from .. import reference
+from ..reference import finite_ends, reduce_boundaries, simplex_faces
 
 INF = np.inf
 LATTICE = np.array(list(product(range(3), repeat=3)), float)
 SMALL = [[], [[1, 2]], [[1, 1]] * 3, [[0, 0], [3, 4]], [[0, 0], [0, 1], [0, 3]]]
+
+
+def explained(front_end, sample):
+    """Keep bars infinite, so that every finite end must have a cell."""
+    return reference.explained(front_end.set_params(end_at_threshold=False), sample)
 
 
 def clouds_of(rng):

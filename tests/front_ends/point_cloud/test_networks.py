@@ -14,10 +14,15 @@ from matplotlib.colors import to_rgb
 from ripser import ripser
 from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
+from sklearn.metrics import pairwise_distances
 from sklearn.neighbors import KNeighborsTransformer, kneighbors_graph
 from sklearn.pipeline import make_pipeline
 
-from skexterior import PointCloudPersistence, TopKExteriorVectorizer
+from skexterior import (
+    PointCloudPersistence,
+    TopKExteriorVectorizer,
+    TopKProfileVectorizer,
+)
 from skexterior._front_ends.point_cloud import network, reading_networks
 from skexterior.plotting import plot_sources
 
@@ -26,11 +31,11 @@ from ..reference import assert_same, explained, finite_ends
 INF = np.inf
 METRICS = ["precomputed", "shortest_path", "similarity"]
 DIMENSIONS = st.sampled_from([(0,), (1,), (0, 1), (2, 0, 1)])
-FALSE_ZEROS = "ignore:.*zeros off its diagonal"
 
 
 def diagrams_of(sample, metric, *args, **options):
     front_end = PointCloudPersistence("rips", *args, metric=metric, **options)
+    front_end.set_params(end_at_threshold=False)  # as in GUDHI and Ripser
     return front_end.transform([sample]).iloc[0].tolist()
 
 
@@ -89,7 +94,7 @@ def check_every_form(graph, metric, values, dimensions, threshold):
     )
     front_end = PointCloudPersistence(
         "rips", dimensions, metric=metric, threshold=threshold
-    )
+    ).set_params(end_at_threshold=False, strict=False)
     forms = list(forms_of(graph, -INF if is_similarity else INF))
     for row in front_end.transform(forms).to_numpy():
         assert_same(row, expected, 0)
@@ -98,14 +103,12 @@ def check_every_form(graph, metric, values, dimensions, threshold):
             assert max((values[e] for e in combinations(cell, 2)), default=0) == value
 
 
-@pytest.mark.filterwarnings(FALSE_ZEROS)
 @settings(max_examples=60)
 @given(graphs(), DIMENSIONS, st.sampled_from([INF, 0, 0.75]))
 def test_distances_equal_the_explicit_complex(graph, dimensions, threshold):
     check_every_form(graph, "precomputed", dense_of(graph), dimensions, threshold)
 
 
-@pytest.mark.filterwarnings(FALSE_ZEROS)
 @settings(max_examples=60)
 @given(graphs(), DIMENSIONS, st.sampled_from([INF, 0, 0.75]))
 def test_shortest_paths_equal_those_of_networkx(graph, dimensions, threshold):
@@ -171,7 +174,8 @@ def test_paths_in_blocks_equal_the_whole_matrix(rng, monkeypatch, options):
     paths = sparse.csgraph.shortest_path(graph, directed=False)
     expected = diagrams_of(paths, "precomputed", **options)
     assert_same(diagrams_of(graph, "shortest_path", **options), expected)
-    explained(PointCloudPersistence(metric="shortest_path", **options), graph)
+    front_end = PointCloudPersistence(metric="shortest_path", **options)
+    explained(front_end.set_params(end_at_threshold=False), graph)
 
 
 @pytest.mark.parametrize("layout", ["coo", "csr", "csc", "lil", "dok", "dia", "bsr"])
@@ -270,7 +274,7 @@ def test_bad_networks_are_named(metric, sample, message):
             )
         ),
         ({"metric": "similarity"}, edge(INF), "infinite similarity"),
-        ({"metric": "similarity"}, [[0, INF], [INF, 0]], "NaN or inf"),
+        ({"metric": "similarity"}, [[0, INF], [INF, 0]], "infinite similarity"),
         ({"metric": "similarity"}, [[0, -1], [-INF, 0]], "not symmetric"),
         ({"metric": "precomputed", "max_points": 1}, edge(1), "'shortest_path'"),
         ({"metric": "similarity", "complex": "dtm_rips"}, edge(1), "into distances"),
@@ -289,11 +293,12 @@ def test_an_undefined_correlation_is_named_by_its_labels(rng):
         diagrams_of(series.corr(), "similarity")
 
 
-def test_repeated_similarities_get_a_warning_as_they_may_be_counts():
+def test_repeated_similarities_are_refused_as_they_may_be_counts():
     counts = sparse.coo_array(([1, 1, 1], ([0, 1, 0], [1, 0, 1])))
     for sample in counts, nx.MultiGraph([(0, 1), (1, 0)]):
-        with pytest.warns(UserWarning, match="Sample 0 repeats.*counts once"):
-            found = diagrams_of(sample, "similarity", 0, weight=None)
+        with pytest.raises(ValueError, match=r"Sample 0: it repeats.*strict=False"):
+            diagrams_of(sample, "similarity", 0, weight=None)
+        found = diagrams_of(sample, "similarity", 0, weight=None, strict=False)
         assert_same(found, [[[-INF, -1], [-INF, INF]]])
 
 
@@ -338,23 +343,130 @@ def test_large_negative_similarities_may_be_rounded():
 
 
 @pytest.mark.parametrize("metric", ["precomputed", "shortest_path"])
-def test_zeros_for_absent_edges_get_a_warning_but_copies_do_not(rng, metric):
+def test_zeros_for_absent_edges_are_refused_but_copies_are_not(rng, metric):
     copies = squareform(pdist(rng.random((3, 2)).repeat(9, axis=0)))
-    adjacency = nx.to_numpy_array(nx.karate_club_graph())
-    with pytest.warns(UserWarning, match="Sample 1 has many zeros.*distances") as found:
-        PointCloudPersistence(metric=metric).transform([copies, adjacency, adjacency])
-    assert len(found) == 1
+    one_zero = squareform(pdist(rng.random((30, 2))))
+    one_zero[4, 17] = one_zero[17, 4] = 0
+    for matrix in nx.to_numpy_array(nx.karate_club_graph()), one_zero:
+        with pytest.raises(ValueError, match=r"Sample 1: it has zeros.*csr_array"):
+            PointCloudPersistence(metric=metric).transform([copies, matrix])
+    stored_zero = sparse_of(one_zero, one_zero < INF)
+    expected = diagrams_of(stored_zero, metric)
+    assert_same(diagrams_of(one_zero, metric, strict=False), expected)
 
 
+@pytest.mark.parametrize(
+    ("metric", "weight"), [("precomputed", 1), ("shortest_path", 5)]
+)
 @pytest.mark.parametrize("graph", [nx.cycle_graph(4), nx.star_graph(5)])
-def test_adjacency_gets_the_warning_where_its_nodes_look_like_copies(graph):
-    with pytest.warns(UserWarning, match="many zeros"):
-        diagrams_of(nx.to_numpy_array(graph), "shortest_path")
+def test_adjacency_is_refused_where_its_nodes_look_like_copies(graph, metric, weight):
+    with pytest.raises(ValueError, match="absent edges"):
+        diagrams_of(weight * nx.to_numpy_array(graph), metric)
 
 
-def test_a_threshold_with_the_wrong_sign_gets_a_warning():
-    with pytest.warns(UserWarning, match=r"Sample 0 .*set threshold=-0\.3"):
-        diagrams_of(edge(0.5), "similarity", threshold=0.3)
+def test_zeros_from_rounding_or_beside_infinities_are_distances(rng):
+    points = rng.random((10, 3)).repeat(3, axis=0)
+    points[::3] += 1e-9
+    for matrix in (
+        squareform(pdist(rng.random((200, 2)))).round(2),
+        pairwise_distances(points),
+        pairwise_distances(points.astype(np.float32)),
+        np.array([[0, 0, INF], [0, 0, 3], [INF, 3, 0]]),
+    ):
+        (bars,) = diagrams_of(matrix, "precomputed", 0)
+        assert len(bars) < len(matrix)
+
+
+def test_similarities_are_not_taken_for_lengths_with_loops(rng):
+    matrix = abs(np.corrcoef(rng.random((5, 9))))
+    with pytest.raises(ValueError, match="metric='similarity'"):
+        diagrams_of(matrix, "shortest_path")
+    expected = diagrams_of(matrix * (1 - np.eye(5)), "shortest_path")
+    assert_same(diagrams_of(matrix, "shortest_path", strict=False), expected)
+
+
+@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("blank", [0, np.nan])
+def test_one_dense_triangle_is_refused_and_can_be_masked(rng, metric, blank):
+    full = squareform(rng.random(15) + 1)
+    half = np.where(np.tri(6, k=-1), blank, full)
+    for sample in half, half.T:
+        with pytest.raises(ValueError, match="masked_in" if blank else "one triangle"):
+            diagrams_of(sample, metric)
+    masked = np.ma.masked_invalid(np.where(np.tri(6), np.nan, full))
+    assert_same(diagrams_of(masked, metric), diagrams_of(full, metric))
+
+
+@pytest.mark.parametrize(
+    ("vectorizer", "margin"),
+    [(TopKExteriorVectorizer, 0.1), (TopKProfileVectorizer, 1)],
+)
+def test_a_ring_of_six_nodes_differs_from_a_path(vectorizer, margin):
+    """The horizon is (0, 1), or (1, 1) for H1 alone, as the profile learns it."""
+    front_end = PointCloudPersistence(metric="precomputed", weight=None)
+    model = make_pipeline(front_end, vectorizer())
+    ring, path = model.fit_transform([nx.cycle_graph(6), nx.path_graph(6)])
+    is_loop = np.array(["H1" in name for name in model.get_feature_names_out()])
+    assert ring[is_loop].max() == pytest.approx(margin)
+    assert not path[is_loop].any()
+
+
+def test_roads_count_by_the_shortest_edge_and_ignore_loops():
+    ring = [(0, 1, 20), (1, 2, 30), (2, 3, 20), (3, 0, 40)]
+    edges, roads = [(3, 0, 55), *ring, (1, 2, 31), (2, 2, 7)], nx.MultiGraph()
+    roads.add_weighted_edges_from(edges)
+    *ends, lengths = zip(*edges, strict=True)
+    dense = nx.to_numpy_array(roads, multigraph_weight=min, nonedge=INF)
+    dense.flags.writeable = False
+    for sample in roads, sparse.coo_array((lengths, ends), (4, 4)), dense:
+        assert_same(diagrams_of(sample, "shortest_path", 1), [[[40, 50]]])
+
+
+def test_random_multigraphs_agree_with_networkx(rng):
+    for _ in range(10):
+        roads = nx.MultiGraph()
+        roads.add_weighted_edges_from(rng.integers(1, 9, (30, 3)).tolist())
+        expected = diagrams_of(nx.floyd_warshall_numpy(roads), "precomputed")
+        assert_same(diagrams_of(roads, "shortest_path"), expected, 0)
+
+
+def test_the_advice_on_directed_roads_keeps_each_node_and_edge():
+    graph = nx.MultiDiGraph()
+    graph.add_weighted_edges_from([(0, 1, 2), (1, 0, 9), (1, 2, 9), (2, 1, 3)])
+    graph.add_node(3)
+    with pytest.raises(ValueError, match="directed") as error:
+        diagrams_of(graph, "shortest_path")
+    exec(str(error.value).split("`")[1], names := {"nx": nx, "graph": graph})
+    found = diagrams_of(names["roads"], "shortest_path", 0)
+    assert_same(found, [[[0, 2], [0, 3], [0, INF], [0, INF]]])
+
+
+def test_the_advice_on_parallel_entries_in_both_triangles_works():
+    ends = [0, 1], [1, 0]
+    with pytest.raises(ValueError, match="lower node as the row"):
+        diagrams_of(sparse.coo_array(([55, 40], ends)), "shortest_path")
+    upper = sparse.coo_array(([55, 40], np.sort(ends, 0)), (2, 2))
+    assert_same(diagrams_of(upper, "shortest_path", 0), [[[0, 40], [0, INF]]])
+
+
+def test_an_edge_without_a_weight_names_its_attributes():
+    with pytest.raises(ValueError, match=r"\['length'\]"):
+        diagrams_of(nx.Graph([(0, 1, {"length": 3})]), "shortest_path")
+
+
+def test_the_default_weight_of_a_graphml_file():
+    graph = nx.Graph([(0, 1, {"weight": 2}), (1, 2)], edge_default={"weight": 5})
+    graph = nx.parse_graphml("".join(nx.generate_graphml(graph)))
+    assert_same(diagrams_of(graph, "shortest_path", 0), [[[0, 2], [0, 5], [0, INF]]])
+
+
+def test_a_threshold_with_the_wrong_sign_is_refused_unless_it_suited_the_fit():
+    front_end = PointCloudPersistence("rips", 0, metric="similarity", threshold=0.3)
+    for method in front_end.fit, front_end.transform:
+        with pytest.raises(ValueError, match=r"set threshold=-0\.3"):
+            method([edge(0.5)])
+    found = front_end.fit([edge(0.5), edge(-0.5)]).transform([edge(0.5)])
+    assert_same(found.iloc[0], [[[-INF, -0.5], [-INF, 0.3]]])
     found = diagrams_of(edge(-0.5), "similarity", 0, threshold=0.3)
     assert_same(found, [[[-INF, INF]] * 2])
 
@@ -442,7 +554,6 @@ def test_explain_and_the_labels_of_a_frame(metric, labels, cell):
     ("complex", "metric"),
     [*(("rips", metric) for metric in METRICS), ("dtm_rips", "shortest_path")],
 )
-@pytest.mark.filterwarnings("ignore:.* has no effect, as")
 def test_plot_sources_draws_the_critical_edge_between_its_names(ax, complex, metric):
     front_end = PointCloudPersistence(complex, 1, metric=metric, n_neighbors=1)
     vectorizer = TopKExteriorVectorizer(1, 1, horizon=99)

@@ -24,6 +24,8 @@ FIELDS = [2, 3, 11]
 
 def check(rows, points, values, field=11):
     """Check all bars, and return the number of loops."""
+    # A bar that ends at no cell has outlived the threshold.
+    rows = [row if row.dies_at else row._replace(death=INF) for row in rows]
     by_name = {
         f"H{d}": [row for row in rows if row.diagram == f"H{d}"] for d in range(3)
     }
@@ -41,7 +43,6 @@ def random_matrices(rng, n=13):
         yield squareform(np.where(rng.random(size) < 0.6, INF, rng.random(size)))
 
 
-@pytest.mark.filterwarnings("ignore:.*zeros off its diagonal")
 @pytest.mark.parametrize("field", FIELDS)
 @pytest.mark.parametrize("threshold", [0.4, INF])
 @pytest.mark.parametrize("dimensions", [1, (2, 0, 1)], ids=str)
@@ -52,6 +53,7 @@ def test_rips(rng, field, threshold, dimensions):
         metric="precomputed",
         threshold=threshold,
         homology_coeff_field=field,
+        strict=False,
     )
     n_loops = sum(
         check(with_supports(front_end, m), range(13), flag_values(m, threshold), field)
@@ -151,7 +153,6 @@ def test_shortest_paths_join_nodes_by_name():
 
 
 @pytest.mark.parametrize("complex", ["rips", "alpha", "dtm_rips"])
-@pytest.mark.filterwarnings("ignore:.* has no effect, as")
 def test_equal_points_are_all_in_their_piece(complex):
     cloud = [[0, 0], [5, 0], [0, 0], [5, 0], [5, 0]]
     rows = with_supports(PointCloudPersistence(complex, n_neighbors=2), cloud)
