@@ -47,9 +47,8 @@ class DiagramArray(extensions.ExtensionArray):
     Parameters
     ----------
     diagrams : sequence of diagrams
-        Each is an (n_bars, 2) array, or one diagram in another form that the
-        vectorizers read, or the text that ``to_csv`` and its kind write. They are
-        copied. ``frame.astype("diagram")`` does the same for each column.
+        Each is an (n_bars, 2) array, another form that the vectorizers read, or the
+        text of an export. They are copied, as by ``frame.astype("diagram")``.
 
     Examples
     --------
@@ -71,16 +70,17 @@ class DiagramArray(extensions.ExtensionArray):
             packed, missing = read_pairs(diagrams) or read_column(diagrams)
         self._hold(Packed(packed.bars.copy(), packed.offsets), missing)
 
-    def _hold(self, packed: Packed, missing: Any = ()) -> None:
+    def _hold(self, packed: Packed, missing: Any = None) -> None:
+        gaps = () if missing is None else np.flatnonzero(missing)
         self._packed = packed
         # The cell or NaN that stands in for a packed row. So an assignment touches no
         # other row, and a cell that the user holds stays the column's.
-        self._replaced: dict[int, Any] = dict.fromkeys(np.flatnonzero(missing), np.nan)
+        self._replaced: dict[int, Any] = dict.fromkeys(gaps, np.nan)
         if len(packed) == 0:
             _register_with_dask()
 
     @classmethod
-    def _wrap(cls, packed: Packed, missing: Any = ()) -> Self:
+    def _wrap(cls, packed: Packed, missing: Any = None) -> Self:
         array = cls.__new__(cls)
         array._hold(packed, missing)
         return array
@@ -161,8 +161,7 @@ class DiagramArray(extensions.ExtensionArray):
             value = [value] * len(rows)
         if len(value) != len(rows):
             raise ValueError(f"Cannot set {len(rows)} rows to {len(value)} diagrams.")
-        cells = list(map(as_cell, value))  # all are checked before any is assigned
-        self._replaced.update(zip(rows, cells, strict=True))
+        self._replaced |= dict(zip(rows, map(as_cell, value), strict=True))
 
     def _rows(self, key: Any) -> Any:
         """Return the rows that a key selects, as an integer, a range or an array."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -40,11 +40,11 @@ class Cell(np.ndarray):
         return np.asarray(self).__reduce_ex__(protocol)
 
 
-@dataclass(eq=False)
 class Boxed:
     """A diagram that pandas takes for a scalar, and not for n rows and two columns."""
 
-    bars: Any
+    def __init__(self, value: Any) -> None:
+        self.cell = as_cell(value)
 
 
 def is_bars(value: Any) -> bool:
@@ -64,7 +64,9 @@ def is_one_cell(value: Any) -> bool:
 
 def as_cell(value: Any) -> Any:
     """Return a copy of one diagram without a dimension, or NaN if it is missing."""
-    bars = _read_bars(value.bars if isinstance(value, Boxed) else value, {UNNAMED})
+    if isinstance(value, Boxed):
+        return copy(value.cell)
+    bars = _read_bars(value, {UNNAMED})
     return np.nan if bars is None else bars.view(Cell).copy()
 
 

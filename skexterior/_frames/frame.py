@@ -48,7 +48,7 @@ def _frame_assignment(frame: Any, name: str, key: Any, value: Any) -> tuple[Any,
     by_position = name == "iloc" and isinstance(value, pd.Series)
     row = pd.Series(list(value) if by_position else value, dtypes.index, object)
     pairs = zip(row, dtypes == "diagram", strict=True)
-    items = [Boxed(as_cell(item)) if is_diagram else item for item, is_diagram in pairs]
+    items = [Boxed(item) if is_diagram else item for item, is_diagram in pairs]
     return (rows, columns), items[0] if len(items) == 1 else np.fromiter(items, object)
 
 
@@ -57,7 +57,7 @@ def _column_value(rows: Any, value: Any) -> Any:
     if isinstance(value, pd.Series):
         return value.astype(DiagramDtype())
     is_one = is_scalar(rows) or is_one_cell(value)
-    return Boxed(as_cell(value)) if is_one else DiagramArray(value)
+    return Boxed(value) if is_one else DiagramArray(value)
 
 
 def _is_row(key: Any) -> bool:
@@ -90,7 +90,7 @@ class _SharedMethods:
     def fillna(self, value: Any = None, **kwargs: Any) -> Any:
         """Fill gaps as pandas does. A diagram fills only the columns of diagrams."""
         if is_list_like(value) and is_one_cell(value):
-            value = self._for_diagrams(Boxed(as_cell(value)))
+            value = self._for_diagrams(Boxed(value))
         return super().fillna(value, **kwargs)  # type: ignore[misc]
 
     def to_excel(self: Any, *args: Any, columns: Any = None, **kwargs: Any) -> None:
