@@ -50,7 +50,7 @@ def _worker_peaks(folder: Path) -> list[int]:
 
     smiles = [f"{'C' * (1 + n % 20)}c1ccc(O)cc1N" for n in range(PARTITION)]
     part = pd.DataFrame({"smiles": smiles})
-    front_end = GraphPersistence(n_jobs=1).fit(part)
+    front_end = GraphPersistence("graph", nodes=False, n_jobs=1).fit(part)
     meta = front_end.transform(part[:1])[:0]
 
     def transform(partition: pd.DataFrame) -> pd.DataFrame:
