@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .._diagrams.names import dimension_of, name_of
 from .._front_ends.base import FrontEnd
@@ -281,6 +282,6 @@ class _Members(NamedTuple):
         parts = takes.T * self.share / np.maximum(self._count(takes), 1)
         return np.column_stack([np.bincount(self.bar, p, len(bars)) for p in parts])
 
-    def _count(self, ends: Flags) -> Floats:
+    def _count(self, ends: Flags) -> NDArray[Any]:
         """Return for each member how many of its interval's ends are flagged."""
         return np.bincount(self.interval, ends.sum(axis=1))[self.interval]

@@ -94,7 +94,7 @@ def _lay_out(
     bar_level = np.zeros(len(bars))
     bar_level[rows] = start + heights.cumsum() - heights / 2
     divider = start + max(heights.sum(), 1) + 0.5
-    top_level = divider + 1 + np.arange(len(members))
+    top_level = np.arange(len(members), dtype=float) + divider + 1
     return _Layout(
         marked, plain, thin, crowded, bar_level, start, divider, top_level, edges
     )

@@ -37,10 +37,9 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
 
 def read_diagrams(sample: Any) -> dict[str, Floats]:
     """Return the checked diagrams of one sample by name, from any form that we read."""
-    shape = getattr(sample, "shape", ())
+    is_of_giotto = tuple(getattr(sample, "shape", ()))[2:] == (3,)
     is_column = isinstance(sample, pd.Series) and sample.index.dtype.kind != "O"
-    is_batch = is_column or (len(shape) == 3 and shape[2] == 3)  # as of giotto-tda
-    X = sample if is_batch else batch_of_one(sample)
+    X = sample if is_column or is_of_giotto else batch_of_one(sample)
     batch = read_batch(X, flip=False)
     if batch.n_samples != 1:
         raise ValueError(f"This is a batch of {batch.n_samples} samples. Select one.")

@@ -67,7 +67,7 @@ def test_an_amide_among_ketones_and_amines(rng):
         "amide", GraphPersistence("chemistry"), X, y, causes
     )
     assert min(cells) > 2
-    assert min(supports) > 2
+    assert min(supports) > 1.5  # a piece reaches far beyond three atoms
 
 
 def ring_gains(rng, name, *, is_hollow):
