@@ -30,6 +30,7 @@ class Diagram(NamedTuple):
     first_row: int  # among all bars of that arrival
     bars: Floats
     cells: list[tuple[Cell, Cell]]
+    open_bars: Floats  # with inf for a death at no cell, such as at a threshold
     whole: int | None  # the row of the bar whose piece is the whole sample
 
 
@@ -156,10 +157,13 @@ def _split(
     sizes = table["diagram"].value_counts().reindex(names, fill_value=0).to_numpy()
     bars = scale * table[["birth", "death"]].to_numpy()
     cells = list(zip(table["born_at"].tolist(), table["dies_at"].tolist(), strict=True))
+    opened = bars.copy()
+    opened[[not dies_at for _, dies_at in cells], 1] = np.inf
     spans = pairwise([0, *sizes.cumsum().tolist()])
     for name, (first, stop) in zip(names, spans, strict=True):
-        whole = _only_component(name, bars[first:stop])
-        yield Diagram(arrival, first, bars[first:stop], cells[first:stop], whole)
+        rows = slice(first, stop)
+        whole = _only_component(name, opened[rows])
+        yield Diagram(arrival, first, bars[rows], cells[rows], opened[rows], whole)
 
 
 def _only_component(name: str, bars: Floats) -> int | None:

@@ -76,7 +76,7 @@ class Trace:
                 rows = diagram.first_row + members.bar[~is_whole]
                 np.add.at(by_bar[diagram.arrival], rows, members.share[~is_whole])
                 members = members._replace(share=members.share * is_whole)
-            by_end = members.share_among_ends(diagram.bars)
+            by_end = members.share_among_ends(diagram.open_bars)
             for row, side in np.argwhere(by_end).tolist():
                 if cell := diagram.cells[row][side]:
                     found[diagram.arrival][cell] += by_end.item(row, side)

@@ -151,3 +151,17 @@ def test_the_manuals_gradient_equals_finite_differences(rng):
         assert_allclose(slopes.reshape(10, 10), gradient, atol=1e-6)
     before, after = overlaps([np.random.default_rng(0).random((8, 8)), recipe["image"]])
     assert after > before + 0.5
+
+
+@pytest.mark.parametrize("support", [False, True])
+@pytest.mark.parametrize("feature", ["H0_L1_top1", "H1_L1_top1"])
+def test_a_bar_ended_by_a_threshold_weighs_as_an_infinite_one(feature, support):
+    rectangle = [[0, 0], [3, 0], [3, 4], [0, 4]]
+
+    def weights(ends):
+        front_end = PointCloudPersistence(threshold=4.5, end_at_threshold=ends)
+        model = make_pipeline(front_end, TopKExteriorVectorizer(1, 1)).fit([rectangle])
+        return weigh_sources(model, rectangle, feature, support=support).to_dict()
+
+    assert weights(ends=True) == weights(ends=False)
+    assert sum(weights(ends=True).values()) >= 1

@@ -55,7 +55,9 @@ def test_a_cell_bears_the_weights_of_all_supports_around_it(rng, ax, front_end, 
     model = longest(front_end, sample, k=3)
     table = trace(model, sample, support=True)
     bars = front_end.explain(sample)
-    lasting = (bars["death"] == np.inf) | bars["diagram"].str.contains("+", regex=False)
+    lasting = ~bars["dies_at"].map(bool) | bars["diagram"].str.contains(
+        "+", regex=False
+    )
     lasting = bars[lasting & bars["diagram"].str.endswith("H0")]
     wholes = lasting.drop_duplicates("diagram", keep=False)[["diagram", "bar"]]
     wholes = set(wholes.itertuples(index=False, name=None))
