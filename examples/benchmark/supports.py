@@ -48,7 +48,7 @@ def _time_explain() -> None:
         ("Rips, a noisy circle of 500 points", rips, _circle(rng, 500)),
         ("Rips, 500 points in a square", rips, rng.random((500, 2))),
         ("Rips, 500 points in a cube", rips, rng.random((500, 3))),
-        ("imatinib, the default functions", GraphPersistence(), IMATINIB),
+        ('imatinib, `"graph"`', GraphPersistence("graph", nodes=False), IMATINIB),
         ('imatinib, `"chemistry"`', GraphPersistence("chemistry"), IMATINIB),
     ]:
         _row(f"`explain`: {work}", partial(front_end.fit([sample]).explain, sample), 3)
