@@ -1,8 +1,7 @@
 """Taking one sample through a model's steps, to the bars of its front ends."""
 
 import math
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -42,36 +41,32 @@ def follow_sample(
     A model does not record what held its samples, and a step such as ``X / 255`` takes
     only some containers, so each that suits the sample is tried in turn.
     """
-    errors: dict[str, Exception] = {}
-    for container, wrap in _containers(sample, steps[0]):
+    errors = []
+    for X in _batches_of_one(sample, steps[0]):
         arrivals: list[Arrival] = []
         try:
-            return arrivals, list(_follow(steps, wrap(sample), 1.0, arrivals, support))
+            return arrivals, list(_follow(steps, X, 1.0, arrivals, support))
         except (TypeError, ValueError, AttributeError, LookupError) as error:
-            if str(error) not in map(str, errors.values()):
-                errors[container] = error
-    (_, first), *others = errors.items()
-    for container, other in others:
-        first.add_note(f"With the sample in {container}: {other!r}")
-    raise first
+            errors.append(error)
+    raise errors[0]
 
 
-def _containers(sample: Any, step: Any) -> Iterator[tuple[str, Callable[[Any], Any]]]:
-    """Yield the ways to make a batch of one, the likeliest first."""
-    in_a_list = "a list", partial(as_batch_of_one, is_row=False)
+def _batches_of_one(sample: Any, step: Any) -> Iterator[Any]:
+    """Yield the sample in each container that suits it, the likeliest first."""
     if isinstance(sample, pd.Series) or is_frame(sample):
-        in_a_frame = "a DataFrame", partial(as_batch_of_one, is_row=True)
         if hasattr(step, "feature_names_in_") and not isinstance(step, FrontEnd):
-            yield in_a_frame
+            yield as_batch_of_one(sample, is_row=True)
             return  # in any other, the step would go by position
-        is_cell = sample.shape in ((1,), (1, 1))
-        yield from (in_a_frame, in_a_list) if is_cell else (in_a_list, in_a_frame)
-    elif isinstance(sample, np.ndarray) and not isinstance(sample, np.matrix):
-        yield "an array", lambda array: array[None].copy()  # a step may work in place
-        yield in_a_list
+        if sample.shape in ((1,), (1, 1)):  # a cell of a frame
+            yield as_batch_of_one(sample, is_row=True)
+        yield [sample]
+        if isinstance(sample, pd.Series) or len(sample) == 1:
+            yield as_batch_of_one(sample, is_row=True)
     else:
-        yield in_a_list
-    yield "a Series", lambda sample: pd.Series(np.fromiter([sample], object))
+        if isinstance(sample, np.ndarray) and not isinstance(sample, np.matrix):
+            yield sample[None].copy()  # a step may work in place
+        yield [sample]
+    yield pd.Series(np.fromiter([sample], object))
 
 
 def _follow(

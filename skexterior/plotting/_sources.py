@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 from .._front_ends.cubical.plan import CubicalPlan
 from .._front_ends.graph.plan import GraphPlan
 from .._trace import Trace
-from .._trace.arrivals import Arrival
 from ._common import Shades, Weights, axes_or_new
 from ._draw_cloud import cloud_marks, draw_cloud
 from ._draw_graph import draw_graph
@@ -46,9 +45,7 @@ def plot_sources(
         as lines, rings as bonds, and pieces and holes as shading. In a volume, the
         heaviest shading along each line of sight shows.
     front_end : int, default=None
-        The one front end of a union to show, counted from 0. None shows them all,
-        which needs them to be of one class and to see the same sample, in the
-        same `shape`.
+        The one front end of a union to show, as for `skexterior.weigh_sources`.
     ax : matplotlib Axes, default=None
         Where to draw, in 2-D. None makes a new figure.
 
@@ -61,7 +58,9 @@ def plot_sources(
     arrival = shown[0][0]
     totals: Weights = defaultdict(float)
     for each, by_cell in shown:
-        for mark, weight in _marks(each, by_cell).items():
+        is_cloud = not isinstance(each.plan, GraphPlan | CubicalPlan)
+        marks = cloud_marks(each, by_cell) if is_cloud else by_cell
+        for mark, weight in marks.items():
             totals[mark] += weight
     ax, shades = axes_or_new(ax), Shades(totals.values())
     if isinstance(arrival.plan, GraphPlan):
@@ -73,9 +72,3 @@ def plot_sources(
         draw_cloud(ax, arrival, totals, shades, support)
     ax.figure.colorbar(shades.mappable, ax=ax, label="weight", shrink=0.8)
     return ax
-
-
-def _marks(arrival: Arrival, weights: Weights) -> Weights:
-    if isinstance(arrival.plan, GraphPlan | CubicalPlan):
-        return weights
-    return cloud_marks(arrival, weights)
