@@ -228,7 +228,7 @@ def _check_weights(
         for problem, faulty in problems.items():
             if faulty.any():
                 i = int(faulty.argmax())
-                pair = names[rows.flat[i]], names[columns.flat[i]]
+                pair = names[rows.item(i)], names[columns.item(i)]
                 values = others.flat[i], weights.flat[i]
                 return f"entry {pair!r} {problem.format(*values)}"
         return None
