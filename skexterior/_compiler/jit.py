@@ -125,6 +125,14 @@ def subroutine(function: _Function) -> _Function:
     return register_jitable(function)
 
 
+def inlined(function: _Function) -> _Function:
+    """Make a subroutine that is compiled into its caller.
+
+    A call copies seven words for each array, which for dozens can outweigh the work.
+    """
+    return register_jitable(forceinline=True)(function)
+
+
 def writable(array: NDArray[Any]) -> NDArray[Any]:
     """Return `array`, or a copy, that is writable, contiguous, aligned and native.
 
