@@ -45,6 +45,8 @@ def main() -> None:
         "speed": speed.compare,
         "layers": lambda: speed.layers(args.data),
         "distances": lambda: distances.compare(args.data),
+        "white-noise": distances.white_noise,
+        "growth": distances.growth,
         "scaling": lambda: scaling.sweep(args.out / "scaling.png"),
         "process": process.measure,
         "frames": frames.compare,

@@ -6,6 +6,7 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import gudhi.hera
@@ -28,7 +29,7 @@ from skexterior.datasets import make_orbits
 
 sys.path.append(str(Path(__file__).parents[1] / "experiments"))
 
-from accuracy.tasks import DEVELOPMENT, FRESH, compute_task
+from accuracy.tasks import TASKS, compute_task
 
 Pair = tuple[np.ndarray, np.ndarray]
 
@@ -75,7 +76,7 @@ def _fastest_peer(pairs: list[Pair]) -> tuple[str, float]:
 def _all_pairs(data: Path) -> None:
     header("All pairs", "Samples", "Bars", "Ours (µs a pair)", "Peer", "Times as fast")
     ratios = []
-    for name in *DEVELOPMENT, *FRESH:
+    for name in TASKS:
         X = compute_task(name, data).diagrams
         (seconds,) = best_times(
             partial(BottleneckDistance().fit_transform, X), rounds=3
@@ -107,6 +108,43 @@ def _hard_families(n: int, seed: int) -> dict[str, Pair]:
             lambda: rng.normal(rng.integers(0, 3, (n, 2)), 0.01) + far
         ),
     }
+
+
+def _shifted_copies(n: int, seed: int) -> dict[str, Pair]:
+    rng = np.random.default_rng(seed)
+    bars = rng.random((n, 2)) + np.array([0, 5])
+    return {
+        "a far square, shifted": (bars, bars + 0.1),
+        "the same with noise": (bars, rng.normal(bars + 0.1, 0.001)),
+    }
+
+
+def growth() -> None:
+    """Print our own times for ten times the bars, as the peers would take too long."""
+    header(
+        "One hard pair: seconds a draw", "5,000 bars", "50,000 bars", "Ratio"
+    )
+    times: dict[str, list[float]] = {}
+    for size, n in enumerate([5000, 50_000]):
+        for seed in range(3):
+            families = _hard_families(n, seed) | _shifted_copies(n, seed)
+            for family, pair in families.items():
+                (seconds,) = best_times(partial(bottleneck_distance, *pair), rounds=1)
+                times.setdefault(family, [0, 0])[size] += seconds / 3
+    for family, (small, large) in times.items():
+        row(family, figure(small), figure(large), figure(large / small))
+
+
+def white_noise() -> None:
+    header("All pairs of H0 of noise", "Ours (µs a pair)", "Peer", "Times as fast")
+    rng = np.random.default_rng(0)
+    for name, draw in {"uniform": rng.random, "normal": rng.standard_normal}.items():
+        X = CubicalPersistence(0).transform(draw((100, 500)))
+        run = partial(BottleneckDistance().fit_transform, X)
+        ours = best_times(run, rounds=3)[0] / (100 * 99 / 2)
+        pairs = list(pairwise(map(np.asarray, X["H0"])))
+        peer, theirs = _fastest_peer(pairs)
+        row(name, figure(1e6 * ours), peer, figure(theirs / len(pairs) / ours))
 
 
 def _speed_up(pair: Pair) -> float:

@@ -43,10 +43,20 @@ class BoxTree(NamedTuple):
 
 
 @subroutine
-def sum_up(stock: Ints) -> None:
-    """Fill in the nodes above the leaves."""
-    for node in range(len(stock) // 2 - 1, 0, -1):
-        stock[node] = stock[2 * node] | stock[2 * node + 1]
+def stock_up(tree: BoxTree, stocks: Ints, shelves: Ints) -> None:
+    """Fill the stocks anew. Bar i goes to ``stocks[shelves[i]]``, or nowhere for -1."""
+    n_leaves = len(tree.rows)
+    for leaf in range(n_leaves):
+        for shelf in range(len(stocks)):
+            stocks[shelf, n_leaves + leaf] = 0
+        for place in range(tree.rows.shape[1]):
+            bar = tree.rows[leaf, place]
+            if bar < len(shelves) and shelves[bar] >= 0:
+                stocks[shelves[bar], n_leaves + leaf] |= 1 << place
+    for shelf in range(len(stocks)):
+        stock = stocks[shelf]
+        for node in range(n_leaves - 1, 0, -1):
+            stock[node] = stock[2 * node] | stock[2 * node + 1]
 
 
 @subroutine

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._compiler.casts import signed, unsigned
+from .._compiler.casts import bits_of, float_of, signed, unsigned
 from .._compiler.jit import kernel_with, subroutine
-from .._kernels.scan import Records
+from .._kernels.scan import Records, lowest_bit
 from .._utils.typing import Flags, Floats, Indices, Ints
 
 NO_PARTNER = -1
@@ -20,6 +20,8 @@ NO_PARTNER = -1
 # Beyond this many comparisons, a pair of diagrams is solved sooner in `crowded.py`.
 _STEPS_A_PAIR, _STEPS_A_BAR = 500_000, 100
 _STEPS_A_CALL = 50_000_000  # about a tenth of a second, as Ctrl-C waits for a kernel
+_BLOCK = 32  # bars that are compared at once
+_PATIENCE = 4  # steps a bar, after which a better bound is worth its cost
 _FIRST_LOOK = 16  # bars, which rule out most candidates for a neighbour
 _ROUNDING = 2.0**-49  # bounds the relative error of a few subtractions
 _UNDERFLOW = 2.0**-1020  # and the absolute error of halving
@@ -190,8 +192,9 @@ def _match(
     for partners in (first.partners, second.partners):
         for bar in range(len(partners)):
             partners[bar] = NO_PARTNER
-    most_steps = _STEPS_A_PAIR + _STEPS_A_BAR * (len(a) + len(b))
+    most_steps = min(_STEPS_A_PAIR + _STEPS_A_BAR * (len(a) + len(b)), _STEPS_A_CALL)
     i, j, steps_left = 0, 0, most_steps
+    may_look_ahead = len(a) * len(b) < _STEPS_A_PAIR  # as that can compare all bars
     while threshold <= limit:
         i, half_a = _longest_unmatched(first, i)
         j, half_b = _longest_unmatched(second, j)
@@ -199,6 +202,10 @@ def _match(
             break
         if steps_left < 0:
             return threshold, True, most_steps - steps_left
+        if may_look_ahead and most_steps - steps_left > _PATIENCE * (len(a) + len(b)):
+            threshold = _reach_a_bar(a, b, _reach_a_bar(b, a, threshold))
+            may_look_ahead, steps_left = False, steps_left - len(a) * len(b) // 4
+            continue
         own, root, other, start = (
             (first, i, second, j) if half_a >= half_b else (second, j, first, i)
         )
@@ -208,6 +215,30 @@ def _match(
                 own, root, other, threshold, limit, steps_left, space
             )
     return threshold, False, most_steps - steps_left
+
+
+@subroutine
+def _reach_a_bar(a: Records, b: Records, threshold: float) -> float:
+    """Raise the threshold until each long bar of `a` has some bar of `b` in reach."""
+    for i in range(len(a)):
+        half = half_length(a, i)
+        if half <= threshold:
+            break
+        # Bars of like length come first, as they nearly always settle it.
+        start = max(count_longer(b, half) - _BLOCK // 2, 0)
+        nearest = _least_cost(a, i, b[start : start + _BLOCK], half)
+        if nearest > threshold:
+            nearest = _least_cost(a, i, b, nearest)
+        threshold = max(threshold, nearest)
+    return threshold
+
+
+@subroutine
+def _least_cost(a: Records, i: int, b: Records, most: float) -> float:
+    least = bits_of(most)  # the least of integers is vectorised, unlike that of floats
+    for j in range(len(b)):
+        least = min(least, bits_of(cost(a, i, b, j)))
+    return float_of(least)
 
 
 @subroutine
@@ -296,32 +327,46 @@ def _branch(
     while (
         near < len(other.bars) and half_length(other.bars, near) >= half - reach - slack
     ):
-        gap = cost(own.bars, bar, other.bars, near)
-        if gap <= reach and space.via[unsigned(near)] == NO_PARTNER:
-            if gap > threshold:
-                reach = gap
-            else:
-                space.via[near] = bar
-                if other.partners[near] == NO_PARTNER:
-                    return near, size, near - start
-                space.tree[size], space.reach[size] = other.partners[near], 0.0
-                size += 1
-        near += 1
+        block, via = other.bars[near : near + _BLOCK], space.via[near : near + _BLOCK]
+        marks, reach = _mark_near(own.bars, bar, block, via, threshold, reach)
+        while marks:
+            found = near + signed(lowest_bit(marks))
+            marks &= marks - unsigned(1)
+            space.via[found] = bar
+            if other.partners[found] == NO_PARTNER:
+                return found, size, found - start
+            space.tree[size], space.reach[size] = other.partners[found], 0.0
+            size += 1
+        near += len(block)
     space.reach[place] = reach
     return NO_PARTNER, size, near - start
 
 
 @subroutine
+def _mark_near(
+    bars: Records, i: int, block: Records, via: Indices, threshold: float, reach: float
+) -> tuple[int, float]:
+    """Return a bit for each unmet bar within the threshold, and the least cost beyond.
+
+    That cost is at most `reach`.
+    """
+    marks, least = unsigned(0), bits_of(reach)
+    for j in range(len(block)):
+        gap, is_unmet = cost(bars, i, block, j), via[j] == NO_PARTNER
+        marks |= unsigned(is_unmet & (gap <= threshold)) << unsigned(j)
+        least = min(least, bits_of(gap if is_unmet & (gap > threshold) else np.inf))
+    return marks, float_of(least)
+
+
+@subroutine
 def count_longer(bars: Records, half: float) -> int:
     """Return the number of bars whose half length exceeds `half`."""
-    low, high = 0, len(bars)
-    while low < high:
-        middle = (low + high) >> 1
-        if half_length(bars, middle) > half:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    count, size = 0, len(bars)
+    while size > 1:  # with no branch to mispredict
+        step = size >> 1
+        count += step * (half_length(bars, count + step) > half)
+        size -= step
+    return count + (size > 0 and half_length(bars, count) > half)
 
 
 @subroutine

@@ -7,7 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from skexterior import bottleneck_distance, bottleneck_matching, top_k_lengths
+from skexterior import (
+    CubicalPersistence,
+    bottleneck_distance,
+    bottleneck_matching,
+    top_k_lengths,
+)
 from skexterior._diagrams.packed import Packed
 from skexterior._distances import crowded, pairs
 from skexterior._distances.sorting import sort_bars
@@ -100,6 +105,31 @@ def test_crowded_diagrams_change_the_method(rng, crowd, monkeypatch):
     a, b = (np.r_[CROWDS[crowd](rng, 700), [[0, INF]]] for _ in range(2))
     check_pair(a, b)
     assert calls
+
+
+@pytest.mark.parametrize("noise", [0, 0.003])
+@pytest.mark.parametrize("crowd", CROWDS)
+def test_shortest_paths_in_calls_of_one_round(rng, crowd, noise, monkeypatch):
+    monkeypatch.setattr(crowded, "_FREE_ROUNDS", 0)
+    monkeypatch.setattr(crowded, "_BARS_A_CALL", 0)
+    run_rounds, spans = crowded._run_rounds, []
+    monkeypatch.setattr(
+        crowded,
+        "_run_rounds",
+        lambda *args: spans.append(args[2:4]) or run_rounds(*args),
+    )
+    a = CROWDS[crowd](rng, 300)
+    for b in CROWDS[crowd](rng, 300), rng.normal(a + 0.1, noise):
+        first, second = (sort_bars(Packed.of([bars]))[0].bars for bars in (a, b))
+        found = crowded.crowded_distance(first, second, 0.0, INF)
+        assert found == true_bottleneck(a, b)
+    assert (1, 2) in spans  # a threshold was taken up again in a second call
+
+
+def test_noise_in_which_most_bars_need_partners(rng):
+    X = CubicalPersistence(0).transform(rng.random((8, 500)))["H0"]
+    for a, b in zip(X[::2], X[1::2], strict=True):
+        check_pair(a, b)
 
 
 @pytest.mark.parametrize(
