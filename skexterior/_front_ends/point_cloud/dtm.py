@@ -37,7 +37,7 @@ Bounds = Floats | Literal["auto"] | None
 def check_bounds(bounds: Any) -> Bounds:
     """Return "auto", None, a row (low, high) a coordinate, or one pair for all."""
     if bounds is None or (isinstance(bounds, str) and bounds == "auto"):
-        return bounds
+        return None if bounds is None else "auto"
     try:
         box = as_floats(bounds)
     except (TypeError, ValueError):
@@ -67,7 +67,7 @@ class DistanceToMeasure(Complex[Cloud]):
                 f"it has {width} coordinates, but complex='dtm' lays a grid in at most"
                 " three. Project it, or use complex='dtm_rips'."
             )
-        if (given := np.shape(self.bounds)[:-1]) not in ((), (width,)):
+        if (given := getattr(self.bounds, "shape", ())[:-1]) not in ((), (width,)):
             raise ValueError(
                 f"it has {width} coordinates, but bounds has {given[0]}. Give"
                 " one (low, high) for each."
