@@ -61,15 +61,15 @@ class DistanceToMeasure(Complex[Cloud]):
     remedy = "Lower resolution"
 
     def check(self, cloud: Cloud, n_points: int) -> None:
-        width = cloud.points.shape[1]
+        width, box = cloud.points.shape[1], self.bounds
         if width > _MOST_COORDINATES:
             raise ValueError(
                 f"it has {width} coordinates, but complex='dtm' lays a grid in at most"
                 " three. Project it, or use complex='dtm_rips'."
             )
-        if (given := getattr(self.bounds, "shape", ())[:-1]) not in ((), (width,)):
+        if isinstance(box, np.ndarray) and box.shape[:-1] not in ((), (width,)):
             raise ValueError(
-                f"it has {width} coordinates, but bounds has {given[0]}. Give"
+                f"it has {width} coordinates, but bounds has {len(box)}. Give"
                 " one (low, high) for each."
             )
         self._check_grid(width, explained=False)
