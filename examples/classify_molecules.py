@@ -10,8 +10,6 @@ half of the molecules from the rest.
 
 import argparse
 import sys
-import warnings
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,19 +29,6 @@ from skexterior.datasets import load_molecules
 from skexterior.plotting import plot_grid_search, plot_sources
 
 GRID = {"top__k": [1, 2, 4], "top__layers": [(1,), (1, 2), (1, 2, 3)]}
-# What an error of the library advises, and how to follow that here.
-ADVICE = {
-    "target=": "target= is --label",
-    "smiles=": "smiles= is --smiles",
-    "encoding=": "encoding= is --encoding",
-    "missing=": "missing= is --missing",
-    "sheet=": "sheet= is --sheet",
-    "header_rows=": "header_rows= is --header-rows",
-    "delimiter=": "delimiter= is --delimiter",
-    "comment=": "comment= is --comment",
-    "on_invalid=": "on_invalid= is --on-invalid",
-    "target_type=": "in place of target_type=, each class needs at least 5 molecules",
-}
 
 
 def load_chembl_series() -> tuple[pd.Series, np.ndarray]:
@@ -56,45 +41,23 @@ def load_chembl_series() -> tuple[pd.Series, np.ndarray]:
 
 
 def load_file(args: argparse.Namespace) -> tuple[pd.Series, np.ndarray]:
-    """Read the labels as values, or failing that as classes, just as they stand."""
-    load = partial(
-        load_molecules,
+    data = load_molecules(
         args.csv,
         smiles=args.smiles,
-        on_invalid="keep" if args.on_invalid == "empty" else args.on_invalid,
+        target=args.label,
+        target_type=args.target_type,
+        on_invalid=args.on_invalid,
+        missing=args.missing,
         sheet=args.sheet,
-        header_rows=args.header_rows,
-        delimiter=args.delimiter,
-        comment=None if args.comment == "None" else args.comment,
         encoding=args.encoding,
     )
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            data = load(target=args.label, missing=args.missing)
-        choose_scoring(data.target)
-    except ValueError:
-        data = load(missing=args.missing or [])
-        labels = data.frame.rename(columns=str.lower).get(args.label.lower())
-        if not (isinstance(labels, pd.Series) and are_classes(labels)):
-            raise
-        data.target = labels.to_numpy(str)
-        print(f"The labels are taken as the classes {np.unique(data.target).tolist()}.")
-    else:
-        for warning in caught:
-            warnings.warn(warning.message, stacklevel=1)
     return pd.Series(data.molecules, dtype=object), data.target
 
 
-def are_classes(y: pd.Series) -> bool:
-    """Take any values for classes where each has five molecules, or more."""
-    counts = y.value_counts()
-    return len(counts) > 1 and counts.min() >= 5 and y.notna().all()
-
-
 def choose_scoring(y: np.ndarray) -> str:
+    """Take any values for classes if each has five molecules or more."""
     counts = pd.Series(y).value_counts()
-    if are_classes(pd.Series(y)):
+    if len(counts) > 1 and counts.min() >= 5:
         return "roc_auc" if len(counts) == 2 else "accuracy"
     if len(counts) > 2 and y.dtype.kind in "iuf":
         return "r2"
@@ -104,14 +67,9 @@ def choose_scoring(y: np.ndarray) -> str:
     )
 
 
-def parse(molecule: Any) -> Chem.Mol:
-    """Return the molecule as RDKit reads it, or one without atoms if it cannot."""
-    parsed = Chem.MolFromSmiles(molecule) if isinstance(molecule, str) else molecule
-    return parsed or Chem.Mol()
-
-
 def fingerprints(molecules: pd.Series) -> np.ndarray:
-    return np.array([ecfp4(parse(molecule)) for molecule in molecules])
+    parsed = (Chem.MolFromSmiles(m) if isinstance(m, str) else m for m in molecules)
+    return np.array([ecfp4(Chem.RemoveHs(molecule)) for molecule in parsed])
 
 
 def draw(model: Pipeline, molecule: Any, path: Path) -> None:
@@ -138,9 +96,7 @@ def run(args: argparse.Namespace) -> None:
     forest = kind(max_features="sqrt", random_state=0)
 
     print(f"Learning from {len(y_train):,} molecules ...", file=sys.stderr)
-    front_end = GraphPersistence(
-        ["chemistry", "ionisation"], on_invalid="empty", verbose=args.verbose
-    )
+    front_end = GraphPersistence(verbose=args.verbose)
     steps = [("top", TopKExteriorVectorizer()), ("forest", forest)]
     search = GridSearchCV(
         Pipeline(steps), GRID, scoring=scoring, cv=3, n_jobs=args.jobs
@@ -156,7 +112,7 @@ def run(args: argparse.Namespace) -> None:
     print(f"  skexterior {model.score(X_test, y_test):.3f}")
     print(f"  ECFP4      {baseline_score:.3f}")
     front_end.set_params(verbose=False)
-    draw(model, next(m for m in X_test if parse(m).GetNumAtoms()), args.picture)
+    draw(model, X_test.iloc[0], args.picture)
     print(f"Picture: {args.picture}")
 
 
@@ -165,24 +121,20 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("--csv", type=Path, help="a file with one molecule a row")
-    parser.add_argument("--smiles", help="its column of SMILES, if that is not found")
-    parser.add_argument("--label", default="label", help="its column to predict")
-    parser.add_argument(
-        "--missing", nargs="*", metavar="TEXT", help="for no value, in place of NA etc."
+    reader = parser.add_argument_group(
+        "arguments of skexterior.datasets.load_molecules"
     )
-    parser.add_argument("--sheet", help="of a workbook")
-    parser.add_argument(
-        "--header-rows", type=int, nargs="*", metavar="ROW", help="counted from 0"
+    reader.add_argument("--smiles", help="the column of SMILES, if it is not found")
+    reader.add_argument(
+        "--label", "--target", default="label", help="the column to predict"
     )
-    parser.add_argument("--delimiter", help="between the fields of a row")
-    parser.add_argument("--comment", default="auto", help="a comment's mark, or None")
-    parser.add_argument("--encoding")
-    parser.add_argument(
-        "--on-invalid",
-        choices=["drop", "raise", "empty"],
-        default="drop",
-        help="for molecules that are missing or cannot be parsed",
+    reader.add_argument(
+        "--target-type", choices=["auto", "classes", "numbers"], default="auto"
     )
+    reader.add_argument("--on-invalid", choices=["raise", "drop"], default="raise")
+    reader.add_argument("--missing", nargs="*", help="the texts that mean no value")
+    reader.add_argument("--sheet", help="of a workbook")
+    reader.add_argument("--encoding")
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--verbose", action="store_true", help="show progress bars")
     parser.add_argument(
@@ -191,10 +143,7 @@ def main() -> None:
     try:
         run(parser.parse_args())
     except (OSError, ValueError) as error:
-        hints = [
-            f"\nHere, {hint}." for word, hint in ADVICE.items() if word in str(error)
-        ]
-        parser.exit(1, f"{error}{''.join(hints)}\n")
+        parser.exit(1, f"{error}\n")
 
 
 if __name__ == "__main__":

@@ -31,8 +31,8 @@ train, test = train_test_split(table, random_state=0)
 # and ordinary on a new one.
 ridge = RidgeCV(alphas=[1, 3, 10, 30, 100, 300, 1000])
 model = make_pipeline(
-    GraphPersistence(["chemistry", "ionisation"]),
-    TopKProfileVectorizer(cuts=3),
+    GraphPersistence(),
+    TopKProfileVectorizer(cuts=4, blocks=("before", "after")),
     QuantileTransformer(n_quantiles=10),
     ridge,
 )

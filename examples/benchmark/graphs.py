@@ -22,6 +22,8 @@ sys.path.append(str(Path(__file__).parents[1]))
 
 from fingerprint import ecfp4
 
+_graph_functions = partial(GraphPersistence, "graph", nodes=False)
+
 
 def _ecfp4(smiles: list[str]) -> list[np.ndarray]:
     return [ecfp4(Chem.MolFromSmiles(text)) for text in smiles]
@@ -29,13 +31,13 @@ def _ecfp4(smiles: list[str]) -> list[np.ndarray]:
 
 def _pipeline(smiles: list[str]) -> Callable[[], np.ndarray]:
     vectorizer = TopKExteriorVectorizer(2, (1, 2, 3), windows=4)
-    model = make_pipeline(GraphPersistence(), vectorizer).fit(smiles)
+    model = make_pipeline(_graph_functions(), vectorizer).fit(smiles)
     return partial(model.transform, smiles)
 
 
 def _race_molecules(smiles: list[str]) -> None:
-    front_end, peer = GraphPersistence().fit(smiles), partial(_ecfp4, smiles)
-    work = f"`GraphPersistence().transform`, {len(smiles):,} SMILES"
+    front_end, peer = _graph_functions().fit(smiles), partial(_ecfp4, smiles)
+    work = f'`"graph"` without `nodes`, {len(smiles):,} SMILES'
     race(work, partial(front_end.transform, smiles), "ECFP4", peer, rounds=5)
     one = _pipeline(smiles)
     race("The same, then k=2, layers 1 to 3, 4 windows", one, "ECFP4", peer, rounds=5)
@@ -48,9 +50,9 @@ def _race_molecules(smiles: list[str]) -> None:
     )
 
     some = smiles[::5]
-    recipe = GraphPersistence(["chemistry", "ionisation"]).fit(smiles)
+    recipe = GraphPersistence().fit(smiles)
     race(
-        f'`["chemistry", "ionisation"]`, {len(some):,} SMILES',
+        f"`GraphPersistence()`, {len(some):,} SMILES",
         partial(recipe.transform, some),
         '`"chemistry"` alone',
         partial(GraphPersistence("chemistry").fit(smiles).transform, some),
@@ -86,7 +88,7 @@ def _traced(call: Callable[[], Any]) -> tuple[Any, int, int]:
 
 def _measure_sizes(smiles: list[str], graphs: Path | None) -> None:
     header("Work", "Measured")
-    front_end = GraphPersistence().fit(smiles)
+    front_end = _graph_functions().fit(smiles)
     diagrams, held, _ = _traced(partial(front_end.transform, smiles))
     least = 16 * diagrams.map(len).to_numpy().sum() + 8 * diagrams.size
     row(

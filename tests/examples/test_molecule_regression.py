@@ -14,13 +14,13 @@ from sklearn.preprocessing import QuantileTransformer, StandardScaler
 
 from skexterior import GraphPersistence, TopKExteriorVectorizer, TopKProfileVectorizer
 
-# The profile has no cuts here, as the example's three take three times as long.
+# The profile has no cuts here, as the example's take several times as long.
 RECIPES = {
-    "profile": (
-        GraphPersistence(["chemistry", "ionisation"]),
-        TopKProfileVectorizer(cuts=0),
+    "profile": (GraphPersistence(), TopKProfileVectorizer(cuts=0)),
+    "exterior": (
+        GraphPersistence("graph", nodes=False),
+        TopKExteriorVectorizer(4, 1, windows=4),
     ),
-    "exterior": (GraphPersistence(), TopKExteriorVectorizer(4, 1, windows=4)),
 }
 
 
