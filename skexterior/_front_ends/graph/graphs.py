@@ -1,4 +1,4 @@
-"""A batch of graphs as the front end holds it, once they have been read."""
+"""Graphs as arrays, once they have been read."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -57,25 +57,8 @@ class Graphs:
             Adjacency(nodes, offsets_of(degrees), all_heads),
             np.fromiter(chain.from_iterable(labels), object),
             np.fromiter(chain.from_iterable(atom_types), object),
-            _join(values),
+            {name: np.concatenate([v[name] for v in values]) for name in values[0]},
             forms,
-        )
-
-    @classmethod
-    def concatenate(cls, parts: Sequence["Graphs"]) -> "Graphs":
-        if len(parts) == 1:
-            return parts[0]
-        adjacency = Adjacency(
-            offsets_of(np.concatenate([part.adjacency.sizes for part in parts])),
-            offsets_of(np.concatenate([part.adjacency.degrees for part in parts])),
-            np.concatenate([part.adjacency.heads for part in parts]),
-        )
-        return cls(
-            adjacency,
-            np.concatenate([part.labels for part in parts]),
-            np.concatenate([part.atom_types for part in parts]),
-            _join([part.values for part in parts]),
-            [form for part in parts for form in part.forms],
         )
 
     def __len__(self) -> int:
@@ -86,10 +69,6 @@ class Graphs:
         values = {name: values[nodes] for name, values in self.values.items()}
         adjacency = self.adjacency.part(rows)
         return Graphs(adjacency, self.labels[nodes], self.atom_types[nodes], values)
-
-
-def _join(values: Sequence[dict[str, Floats]]) -> dict[str, Floats]:
-    return {name: np.concatenate([each[name] for each in values]) for name in values[0]}
 
 
 def find(words: Words, vocabulary: Sequence[Hashable]) -> Ints:

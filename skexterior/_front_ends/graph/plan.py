@@ -64,18 +64,17 @@ class GraphPlan(Plan):
         largest = check_vocabulary(labels, sites, parameters.atom_types)
         vocabulary = Vocabulary(*(learned.get(name, []) for name in _ATTRIBUTES))
         wanted = learned.get("filtrations_", parameters.filtrations)
-        entries = settle(wanted, for_molecules=False)
+        entries = settle(wanted, for_molecules=False)  # `read` settles it for its X
         filtrations = parse_filtrations(entries)
         of_labels = [each for each in filtrations if each.kind in ("heat", "site_heat")]
         sources = vocabulary if "labels_" in learned else largest
+        names_rows = kind_of(listed_labels(labels, sites)) == "rows"
         reader = GraphReader(
             filtrations,
             sum(each.count_functions(largest) for each in filtrations),
             any(each.count_functions(sources) for each in of_labels),
             parameters.label_key,
-            learned.get(
-                "_decodes_rows", kind_of(listed_labels(labels, sites)) != "rows"
-            ),
+            learned.get("_decodes_rows", not names_rows),
             check_choice("hydrogens", parameters.hydrogens, ("keep", "remove")),
             strict,
             check_choice("on_invalid", parameters.on_invalid, ("raise", "empty")),
@@ -90,16 +89,14 @@ class GraphPlan(Plan):
         return cls(workers, reader, functions, parameters, learned)
 
     def _settled(self, *, for_molecules: bool) -> Self:
-        """Return the plan with its choice for "auto", unless it has made one."""
+        """Return the plan with "auto" settled, for a fit on molecules or on graphs."""
         entries = settle(self.parameters.filtrations, for_molecules=for_molecules)
-        learned = {"filtrations_": entries, **self.learned}
-        return self.of(self.parameters, learned, self.workers)
+        return self.of(self.parameters, {"filtrations_": entries}, self.workers)
 
     def read(self, X: Any) -> Graphs | list[Any]:
         refuse_one_pyg_graph(X)
-        samples = (
-            split_batch(X) if hasattr(X, "to_data_list") else list_rows(X, "graph")
-        )
+        is_batch = hasattr(X, "to_data_list")
+        samples = split_batch(X) if is_batch else list_rows(X, self.noun)
         if not samples:
             return []
         reader = self.reader
@@ -113,7 +110,7 @@ class GraphPlan(Plan):
         shares = np.full(len(samples), 1 / _SAMPLES_READ_A_TASK)
         with warnings_once():
             chunks = list(workers.map(read, samples, shares, "processes"))
-        return Graphs.concatenate(chunks)
+        return Graphs.of([graph for chunk in chunks for graph in chunk])
 
     def fit(self, samples: Graphs) -> tuple[Self, dict[str, Any]]:
         given, forms = self.parameters, samples.forms

@@ -1,4 +1,4 @@
-"""From samples of any kind to `Graphs`, within the limits on their size."""
+"""Read samples of any kind as graphs, within the limits on their size."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from ..._utils.samples import each_sample
 from ..._utils.smiles import InvalidMolecule
 from .extended import MAX_NODES
 from .filtrations import FunctionFamily
-from .graphs import Form, Graph, Graphs
+from .graphs import Form, Graph
 from .labels import read_labels
 from .sources import NO_GRAPH, Molecule, Source, as_source
 from .sources.base import plain_labels
@@ -43,7 +43,7 @@ class GraphReader:
     def has_callables(self) -> bool:
         return any(f.function is not None for f in self.filtrations)
 
-    def read(self, n_samples: int, samples: list[Any], first: int) -> Graphs:
+    def read(self, n_samples: int, samples: list[Any], first: int) -> list[Graph]:
         """Read a run of samples that starts at number `first` of `n_samples`."""
         given = {f.given_as: f for f in self.filtrations if f.given_as}
         needs_types = any(f.kind == "type_heat" for f in self.filtrations)
@@ -83,11 +83,15 @@ class GraphReader:
             warn(partial(_describe_invalid, n_samples), sample)
             return read_source(NO_GRAPH)
 
-        return Graphs.of(each_sample(read_one, samples, first))
+        return each_sample(read_one, samples, first)
 
     def nodes(self, sample: Any) -> list[Any]:
         """Return the sample's own name for each node."""
-        return list(as_source(sample, stereo=False, hydrogens=self.hydrogens).nodes())
+        try:
+            source = as_source(sample, stereo=False, hydrogens=self.hydrogens)
+        except InvalidMolecule:  # which `read` has refused or reported
+            return []
+        return list(source.nodes())
 
     def _check_size(self, source: Source, is_dense: bool) -> None:
         n_nodes, n_edges = source.n_nodes, source.n_edges

@@ -88,11 +88,11 @@ def test_a_built_in_name_never_means_a_property(name):
 
 def test_any_other_name_is_a_property_of_every_atom():
     molecule = Chem.MolFromSmiles("CO")
-    molecule.GetAtomWithIdx(0).SetDoubleProp("q", 7)
+    molecule.GetAtomWithIdx(0).SetDoubleProp("q", 1 / 3e9)
     with pytest.raises(ValueError, match="every atom"):
         attribute(molecule, "q")
     molecule.GetAtomWithIdx(1).SetIntProp("q", 9)
-    assert attribute(molecule, "q").tolist() == [7, 9]
+    assert attribute(molecule, "q").tolist() == [1 / 3e9, 9]
 
 
 def test_a_users_molecule_is_not_written_to():

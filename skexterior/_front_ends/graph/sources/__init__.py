@@ -1,4 +1,4 @@
-"""One small adapter for each kind of graph, and the place that picks among them."""
+"""An adapter for each kind of graph."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""What the reader asks of every kind of graph."""
+"""The base class of the adapters, and their conversions."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -171,7 +171,8 @@ def arcs_of(pairs: Any, n_nodes: int) -> Arcs:
     are_pairs = edges.shape[1:] == (2,) and edges.dtype.kind in "iu"
     if not are_pairs or edges.min() < 0 or edges.max() >= n_nodes:
         raise ValueError(
-            f"its edges must be pairs of node numbers from 0 to {n_nodes - 1}."
+            f"its edges must be pairs of node numbers from 0 to {n_nodes - 1}, one pair"
+            " a row."
         )
     u, v = edges[edges[:, 0] != edges[:, 1]].astype(np.int64).T
     keys = np.sort(np.concatenate([u * n_nodes + v, v * n_nodes + u]))

@@ -1,4 +1,4 @@
-"""What RDKit says of atoms, made independent of a molecule's spelling and history."""
+"""Atomic properties from RDKit, whatever a molecule's spelling and history."""
 
 from collections.abc import Sequence
 from functools import cache, cached_property
@@ -14,6 +14,7 @@ from ...._utils.typing import Floats
 _NUMBER = "_skexterior_number"
 _MAX_MATCHES = 1000  # of a pattern, after which RDKit's own search stops
 _ALL_MATCHES = 2**31 - 1
+_IGNORED_IN_RANKS = "includeChirality", "includeIsotopes", "includeAtomMaps"
 
 
 @cache
@@ -21,14 +22,6 @@ def chem() -> Any:
     from rdkit import Chem
 
     return Chem
-
-
-@cache
-def _descriptors() -> Any:
-    """RDKit has only private functions for each atom's share of a descriptor."""
-    from rdkit.Chem import rdMolDescriptors
-
-    return rdMolDescriptors
 
 
 class Atoms:
@@ -112,7 +105,7 @@ def has_hydrogen_atoms(molecule: Any) -> bool:
         return False
     _, kept = _remove_hydrogens(molecule, marks_too=False)
     unmarked = set(range(molecule.GetNumAtoms())).difference(kept)
-    # A parser also leaves the mark of a double bond that proves to have no isomers.
+    # A parser also keeps the hydrogen of [H]/N=C(F)F, which has no isomers to mark.
     matches = first_atoms(molecule, "[#1][D2]=*")
     if not unmarked or not unmarked <= set(matches):
         return bool(unmarked)
@@ -148,9 +141,11 @@ def first_atoms(molecule: Any, smarts: str) -> list[int]:
 
 def crippen(atoms: Atoms) -> Floats:
     """Return each atom's share of log P and of the molar refractivity."""
+    from rdkit.Chem.rdMolDescriptors import _CalcCrippenContribs  # none is public
+
     # A pattern matches around an atom at most once for each order of its neighbours.
     if sum(map(factorial, atoms.ask("GetDegree"))) < _MAX_MATCHES:
-        return np.array(_descriptors()._CalcCrippenContribs(atoms.molecule, True))
+        return np.array(_CalcCrippenContribs(atoms.molecule, True))
     shares = np.zeros((len(atoms.each), 2))
     for smarts, values in reversed(_crippen_types()):  # the first that fits wins
         shares[first_atoms(atoms.molecule, smarts)] = values
@@ -170,7 +165,9 @@ def _crippen_types() -> list[tuple[str, tuple[float, float]]]:
 
 
 def polar_surface_area(atoms: Atoms) -> Any:
-    return _descriptors()._CalcTPSAContribs(atoms.molecule, True)
+    from rdkit.Chem.rdMolDescriptors import _CalcTPSAContribs  # none is public
+
+    return _CalcTPSAContribs(atoms.molecule, True)
 
 
 def gasteiger_charge(atoms: Atoms) -> Floats:
@@ -181,7 +178,8 @@ def gasteiger_charge(atoms: Atoms) -> Floats:
         charges = _gasteiger(atoms)
     else:
         # RDKit shares out the charges of an element in the order of the atoms.
-        ranks = _canonical_ranks(atoms.molecule)
+        plain = dict.fromkeys(_IGNORED_IN_RANKS, False)
+        ranks = list(chem().CanonicalRankAtoms(atoms.molecule, **plain))
         canonical = chem().RenumberAtoms(atoms.molecule, np.argsort(ranks).tolist())
         charges = _gasteiger(Atoms(canonical))[ranks]
     if not np.isfinite(charges).all():
@@ -189,13 +187,6 @@ def gasteiger_charge(atoms: Atoms) -> Floats:
             if not np.isfinite(charges[fragment]).all():
                 charges[fragment] = [formal[atom] for atom in fragment]
     return charges
-
-
-def _canonical_ranks(molecule: Any) -> list[int]:
-    ranks = chem().CanonicalRankAtoms(
-        molecule, includeChirality=False, includeIsotopes=False, includeAtomMaps=False
-    )
-    return list(ranks)
 
 
 def _gasteiger(atoms: Atoms) -> Floats:

@@ -38,13 +38,7 @@ class EdgeList(Source):
         self.n_edges = len(graph["edges"])
 
     def arcs(self) -> Arcs:
-        edges = as_array(self._fields["edges"], "edges")
-        if edges.ndim == 2 and len(edges) == 2 and edges.shape[1] not in (0, 2):
-            raise ValueError(
-                f"its edges have shape {edges.shape}, but each row must be a pair of"
-                " nodes. Transpose them."
-            )
-        return arcs_of(edges, self.n_nodes)
+        return arcs_of(self._fields["edges"], self.n_nodes)
 
     def weights(self) -> Any:
         return self._array("edge_weight") if self._has("edge_weight") else ()

@@ -20,11 +20,6 @@ _PERCEIVED = {
     "charge": "GetFormalCharge",
     "in_ring": "IsInRing",
 }
-_PICKLE_HINT = (
-    "RDKit leaves properties out of pickles, and so out of n_jobs and"
-    " Pipeline(memory=), until you call"
-    " Chem.SetDefaultPickleProperties(Chem.PropertyPickleOptions.AllProps)."
-)
 
 
 class Molecule(Source):
@@ -113,10 +108,13 @@ class Molecule(Source):
         if name in _COMPUTED:
             return np.round(_COMPUTED[name](self), _DECIMALS)
         if all(atom.HasProp(name) for atom in self._stated.each):
-            return [_number(atom, name) for atom in self._stated.each]
+            return [float(atom.GetProp(name)) for atom in self._stated.each]
         known = ", ".join(sorted([*_STATED, *_PERCEIVED, "hydrogens", *_COMPUTED]))
         raise no_attribute(
-            name, f"Use one of {known}, or a property of every atom. {_PICKLE_HINT}"
+            name,
+            f"Use one of {known}, or a property of every atom. RDKit leaves those out"
+            " of pickles, and so out of n_jobs and Pipeline(memory=), until you call"
+            " Chem.SetDefaultPickleProperties(Chem.PropertyPickleOptions.AllProps).",
         )
 
     @cached_property
@@ -124,9 +122,9 @@ class Molecule(Source):
         if self._is_ours and not chemistry.count_dative_bonds(self._stated.molecule):
             return self._stated
         atoms = chemistry.perceive(self._stated.molecule)
+        if atoms.fault and self.strict:
+            raise _unknown_chemistry(atoms)
         if atoms.fault:
-            if self.strict:
-                raise _unknown_chemistry(atoms)
             self.doubt("RDKit cannot sanitise it, so its chemistry may be wrong.")
         return atoms
 
@@ -155,13 +153,6 @@ _COMPUTED: dict[str, Callable[[Molecule], Any]] = {
 
 def _unknown_chemistry(atoms: Atoms) -> InvalidMolecule:
     return InvalidMolecule(f"Chem.SanitizeMol refuses it ({atoms.fault}).")
-
-
-def _number(atom: Any, name: str) -> float:
-    try:
-        return atom.GetDoubleProp(name)
-    except ValueError:  # RDKit does not convert a property that was set as an integer
-        return float(atom.GetProp(name))
 
 
 @cache

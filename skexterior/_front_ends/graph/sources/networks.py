@@ -92,7 +92,14 @@ class AdjacencyMatrix(Source):
         entries = sparse.csr_array(matrix, copy=True)
         entries.sum_duplicates()
         entries.eliminate_zeros()
-        _check_entries(entries)
+        if not np.isfinite(entries.data).all():
+            raise ValueError("it holds NaN or infinity. Write 0 for no edge.")
+        joined = entries != 0
+        if (joined != joined.T).nnz:
+            raise ValueError(
+                "its adjacency matrix is not symmetric, as of a directed graph. Pass A"
+                f" + A.T. {_EDGE_LIST_HINT}"
+            )
         tails = np.repeat(np.arange(self.n_nodes), np.diff(entries.indptr))
         is_arc = tails != entries.indices
         self._weights, numbers = entries.data[is_arc], entries.data
@@ -105,21 +112,7 @@ class AdjacencyMatrix(Source):
         return tails[is_arc], entries.indices[is_arc].astype(np.int64)
 
     def weights(self) -> Any:
-        return np.unique(self._weights)[:5]  # more than there are bond orders
+        return np.unique(self._weights)[:5]  # enough to tell them from bond orders
 
     def attribute(self, name: str) -> Any:
         raise no_attribute(name, "A matrix has none: use a networkx graph.")
-
-
-def _check_entries(entries: Any) -> None:
-    if not np.isfinite(entries.data).all():
-        raise ValueError(
-            "its adjacency matrix holds NaN or infinity. Write 0 for no edge."
-        )
-    joined = entries != 0
-    if (joined != joined.T).nnz:
-        hint = f" {_EDGE_LIST_HINT}" * (entries.shape[0] <= 3)
-        raise ValueError(
-            "its adjacency matrix is not symmetric, as of a directed graph. Pass A +"
-            f" A.T.{hint}"
-        )
