@@ -153,8 +153,11 @@ class GraphPlan(Plan):
             )
 
     def inspect(self, samples: Graphs) -> None:
-        for field, (attribute, _) in _FORMS.items():
-            self._check_forms(samples, field, self.learned.get(attribute, []), "at fit")
+        kind = kind_of(self.functions.vocabulary.labels)
+        kinds = self.learned.get("_label_kinds") or ([kind] if kind else [])
+        self._check_forms(samples, "labels", kinds, "at fit")
+        forms = self.learned.get("_hydrogen_forms", [])
+        self._check_forms(samples, "hydrogens", forms, "at fit")
 
     def _check_forms(
         self, samples: Graphs, field: str, expected: list[str], where: str
