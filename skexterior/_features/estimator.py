@@ -111,19 +111,7 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         self.verbose = verbose
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Fit both steps on `X`, or on a subset of it.
-
-        Parameters
-        ----------
-        X : sequence, array, Series or DataFrame of n_samples samples
-            The front end describes a sample.
-        y : None
-            Ignored.
-
-        Returns
-        -------
-        self : object
-        """
+        """Fit both steps on the samples in `X`, or on a subset. `y` is ignored."""
         with self._working(0):
             steps, rows, _ = self._fit_steps(X)
         self._store_fit(steps, rows)
@@ -148,18 +136,7 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         return features
 
     def transform(self, X: Any) -> NDArray[np.floating]:
-        """Return the features of each sample.
-
-        Parameters
-        ----------
-        X : sequence, array, Series or DataFrame of n_samples samples
-            As in `fit`.
-
-        Returns
-        -------
-        features : ndarray of shape (n_samples, n_features)
-            A row depends on its own sample and the fitted state alone.
-        """
+        """Return an array with one row of features for each sample in `X`."""
         check_is_fitted(self)
         n_samples = count_samples(X)
         with self._working(n_samples) as advance:
@@ -224,11 +201,10 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         has_bar = self.verbose and n_samples > 0
         with (
             workers,
-            warnings_once() as doubts,
+            warnings_once(),
             progress_bar(type(self).__name__, n_samples, verbose=has_bar) as advance,
         ):
             yield advance
-            doubts.drop_partial(n_samples)
 
     def _fit_steps(self, X: Any) -> tuple[FittedSteps, Ints, Any]:
         """Return the fitted steps, the rows that they saw, and those rows' diagrams."""

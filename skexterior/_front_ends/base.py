@@ -14,7 +14,6 @@ from sklearn.utils.validation import check_is_fitted
 from .._diagrams.packed import join_chunks
 from .._frames.frame import as_frame
 from .._utils.estimator import FittedParameters
-from .._utils.numbering import Part, current_part, numbered_as
 from .._utils.parameters import check_choice, check_n_jobs
 from .._utils.progress import announced
 from .budget import ADVICE, watch_memory
@@ -129,7 +128,7 @@ class FrontEnd(TransformerMixin, FittedParameters, auto_wrap_output_keys=None): 
         if len(samples) == 0:
             raise ValueError(f"X is empty, but fit needs at least one {plan.noun}.")
         plan, learned = plan.fit(samples)
-        _inspect(plan, samples)
+        plan.inspect(samples)
         return plan, samples, learned
 
 
@@ -157,14 +156,8 @@ def explain_sample(
 def _read(plan: Plan, X: Any) -> Any:
     samples = plan.read(X)
     if len(samples) > 0:
-        _inspect(plan, samples)
-    return samples
-
-
-def _inspect(plan: Plan, samples: Any) -> None:
-    """Do `plan.inspect`, so that a warning about all samples lists their positions."""
-    with numbered_as(current_part() or Part(np.arange(len(samples)), len(samples))):
         plan.inspect(samples)
+    return samples
 
 
 def _compute(plan: Plan, samples: Any, X: Any) -> pd.DataFrame:

@@ -404,22 +404,6 @@ class TestFaults:
             features.transform([three_frames() for _ in range(4)])
         assert [each.message.samples for each in caught] == [[0, 1, 2, 3]]
 
-    @pytest.mark.parametrize("n_jobs", [1, 2])
-    def test_a_warning_about_all_of_x_is_not_drawn_from_one_batch(self, n_jobs):
-        steps = (
-            GraphPersistence(["degree", "heat:1"], labels=["N"]),
-            TopKExteriorVectorizer(),
-        )
-        features = PersistenceFeatures(*steps, batch_memory=1, n_jobs=n_jobs)
-        with joblib.parallel_config(backend="threading"):
-            features.fit_transform(["CCO", "CCN", "CCC"])
-            with pytest.warns(InputWarning, match="heat starts from") as caught:
-                features.transform(["CO", "CCO", "CC"])
-            assert len(caught) == 1
-            with pytest.warns(InputWarning, match="heat starts from"):
-                features.fit(["CCO", "CCO", "CCC"])
-        assert len(features.sample_indices_) == 1
-
     @pytest.mark.parametrize(
         ("wrap", "prefix"),
         [

@@ -1,7 +1,7 @@
 """Convert the objects that hold series and images to arrays. A mask becomes inf."""
 
 from collections.abc import Mapping, Sequence
-from itertools import chain, islice
+from itertools import islice
 from os import PathLike
 from typing import Any
 
@@ -67,8 +67,14 @@ def rows_of_frame(X: Any, columns: Sequence[str]) -> Any:
         X = pd.DataFrame({label: _values_of(X[label]) for label in column_labels(X)})
     if columns and own != columns:
         X = X.iloc[:, match_names(own, columns, "The columns of X")]
-    if not (others := _other_columns(X.infer_objects())):
-        return _numbers_of(X)
+    typed = X.infer_objects()
+    others = [name for name, dtype in typed.dtypes.items() if dtype.kind not in "biuf"]
+    if not others:
+        values = typed.to_numpy()
+        if values.dtype == object:
+            values = typed.to_numpy(float, na_value=np.nan)
+        # As objects, integers that float64 would round are refused by sample.
+        return X.to_numpy(object) if rounds_integers(X, values) else values
     if len(others) == X.shape[1] and all(map(is_array, X.iloc[:1].to_numpy().flat)):
         return [row for _, row in X.iterrows()]
     raise TypeError(
@@ -91,19 +97,6 @@ def _values_of(column: Any) -> Any:
     values = np.asarray(column)
     holds_numbers = values.ndim == 1 and values.dtype != object
     return values if holds_numbers else list_samples(column, "channel")
-
-
-def _other_columns(frame: pd.DataFrame) -> list[Any]:
-    return [name for name, dtype in frame.dtypes.items() if dtype.kind not in "biuf"]
-
-
-def _numbers_of(frame: pd.DataFrame) -> NDArray[Any]:
-    """Return a frame's numbers, as objects for `as_floats` to refuse if they round."""
-    typed = frame.infer_objects()
-    values = typed.to_numpy()
-    if values.dtype == object:
-        values = typed.to_numpy(float, na_value=np.nan)
-    return frame.to_numpy(object) if rounds_integers(frame, values) else values
 
 
 def is_array(value: Any) -> bool:
@@ -183,13 +176,11 @@ def _convert(values: Any, palette_as_indices: bool) -> NDArray[Any]:
             "it is a NIfTI or similar image. Pass image.get_fdata(), and if its voxels"
             " are no cubes, set spacing=image.header.get_zooms()[:3]."
         )
-    if isinstance(values, pd.DataFrame) and not _other_columns(values):
-        numbers = _numbers_of(values)
-        return numbers if is_real_array(numbers) else as_floats(numbers)
     if is_image(values):
         return as_floats(_pixels(values, palette_as_indices, has_channels=False))
     holds_objects = is_sequence(values) and getattr(values, "dtype", "O") == "O"
-    if holds_objects and not _holds_only_numbers(values):
+    kinds = set(map(type, values)) if holds_objects else ()
+    if not all(issubclass(kind, int | float | np.number | np.bool_) for kind in kinds):
         parts = [_convert(part, palette_as_indices) for part in values]
         if all(map(is_image, values)):
             _check_frames(values, parts)
@@ -204,14 +195,6 @@ def _check_frames(frames: Any, pixels: list[NDArray[Any]]) -> None:
             f"its frames have the modes {modes}, as those of a GIF may. Bring them to"
             " one, as in [frame.convert('L') for frame in frames]."
         )
-
-
-def _holds_only_numbers(values: Any) -> bool:
-    """Look through lists of lists a level at a time, which is quicker than by row."""
-    kinds = set(map(type, values))
-    if kinds == {list}:
-        return _holds_only_numbers(list(chain.from_iterable(values)))
-    return all(issubclass(kind, int | float | np.number | np.bool_) for kind in kinds)
 
 
 def images_in(sample: Any) -> list[Any]:

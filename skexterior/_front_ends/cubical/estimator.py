@@ -27,7 +27,6 @@ class CubicalPersistence(FrontEnd):
     is numbered in the order of the columns at `fit`.
 
     To classify, use ``filtrations="multiscale"`` and ``TopKProfileVectorizer(cuts=2)``.
-    For volumes, ``homology_dimensions=(0, 2)`` is far faster than the default.
     Images, H1 of volumes and arrays of more axes need the extra ``skexterior[gudhi]``.
 
     Parameters
@@ -74,8 +73,7 @@ class CubicalPersistence(FrontEnd):
         unless `homology_dimensions` includes 1 for an image, or 2 for a volume.
     spacing : sequence of float, default=None
         The size of an entry along each axis but `channel_axis`, such as (3, 1, 1) for
-        thick slices; None takes 1. It holds for all samples. SimpleITK gives it in the
-        reverse of the array's order.
+        thick slices; None takes 1. It holds for all samples.
 
         It is the unit of "distance", "height", "radial" and of each SCALE. Their
         directions are true ones, but a centre is still an index. A derivative is per

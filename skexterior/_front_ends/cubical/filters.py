@@ -65,7 +65,6 @@ class _Smoothed:
         self._weights = [min(spacing) / step for step in spacing]
         self._long_axes = [a for a, n in enumerate(values.shape[1:]) if n > 1] or [0]
         self._along = cache(partial(_differences, values))
-        self._means: dict[str, Floats] = {}
 
     def filtered(self, filtration: Filter) -> Floats:
         kind = filtration.kind
@@ -73,19 +72,11 @@ class _Smoothed:
             return 0.0 - self.values  # without -0.0
         if kind == "linear":
             return self._derivative(filtration.orders)
-        if kind not in self._means:
-            self._means[kind] = (
-                self._gradient() if kind == "gradient" else self._laplacian()
-            )
-        return self._means[kind]
-
-    def _gradient(self) -> Floats:
-        squares = sum(self._along(1, axis) ** 2 for axis in self._long_axes)
-        return np.sqrt(squares / len(self._long_axes))
-
-    def _laplacian(self) -> Floats:
+        if kind == "gradient":
+            squares = sum(self._along(1, axis) ** 2 for axis in self._long_axes)
+            return np.sqrt(squares / len(self._long_axes))
         curvatures = sum(self._along(2, axis) for axis in self._long_axes)
-        return np.divide(curvatures, len(self._long_axes))
+        return np.divide(curvatures, len(self._long_axes))  # the Laplacian
 
     def _derivative(self, orders: Sequence[int]) -> Floats:
         steps = [(order, axis) for axis, order in enumerate(orders) if order]

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from ..._diagrams.names import join
 from ..._utils.floats import loaded
-from ..._utils.kinds import is_frame, is_sequence
 from ..._utils.parameters import as_entries, check_real, name_of_function
 
 Vector = tuple[float, ...]
@@ -78,12 +77,6 @@ def parse_spacing(spacing: Any, filtrations: list[Filter]) -> Vector:
     if spacing is None:
         return ()
     entries = list(map(loaded, as_entries(loaded(spacing))))
-    if is_frame(spacing) or any(map(is_sequence, entries)):
-        raise TypeError(
-            "spacing holds for all samples, and takes one number for each axis. If each"
-            " scan has its own, resample them all to one, as with"
-            " scipy.ndimage.zoom(scan, np.divide(own, spacing))."
-        )
     steps = tuple(check_real("A step in spacing", step) for step in entries)
     if not steps or not all(_STEPS[0] <= step <= _STEPS[1] for step in steps):
         raise ValueError(

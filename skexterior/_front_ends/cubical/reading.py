@@ -102,8 +102,10 @@ class ArrayReader:
                     order = match_names(own, found.channel_names, "its channels")
             check_shape(channels.shape)
             if self.on_nan != "raise" and np.isnan(array).any():
-                array = _trim(array, axis) if "trim" in self.on_nan else array
-                array = _mask(array) if "mask" in self.on_nan else array
+                if "trim" in self.on_nan:
+                    array = _trim(array, axis)
+                if "mask" in self.on_nan:
+                    array = np.where(np.isnan(array), np.inf, array)
                 if array.size == 0:
                     return np.empty((0, 0))
                 channels = _channels_first(array, axis)
@@ -204,10 +206,6 @@ def _trim(array: NDArray[Any], channel_axis: int | None) -> NDArray[Any]:
     if channel_axis is not None:
         stops[channel_axis] = array.shape[channel_axis]
     return array[tuple(map(slice, stops))]
-
-
-def _mask(array: NDArray[Any]) -> NDArray[Any]:
-    return np.where(np.isnan(array), np.inf, array)
 
 
 def _check_numbers(array: NDArray[Any]) -> None:
