@@ -13,6 +13,7 @@ from sklearn.frozen import FrozenEstimator
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._front_ends.graph.sources.edge_list import split_batch
 from .._old_pickles import OpensOldPickles
 from .._utils.dependencies import keep_series_index
 from .._utils.input_warnings import warnings_once
@@ -112,7 +113,7 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Fit both steps on the samples in `X`, or on a subset. `y` is ignored."""
-        with self._working(0):
+        with self._working(X, 0):
             steps, rows, _ = self._fit_steps(X)
         self._store_fit(steps, rows)
         return self
@@ -120,7 +121,7 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
     def fit_transform(self, X: Any, y: Any = None) -> NDArray[np.floating]:
         """Fit, and return the features. The subset's diagrams are computed once."""
         n_samples = count_samples(X)
-        with self._working(n_samples) as advance:
+        with self._working(X, n_samples) as advance:
             steps, rows, diagrams = self._fit_steps(X)
             plan_of(steps.vectorizer).check_size(n_samples)
             with numbered_as(Part(rows, n_samples)):
@@ -139,7 +140,7 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         """Return an array with one row of features for each sample in `X`."""
         check_is_fitted(self)
         n_samples = count_samples(X)
-        with self._working(n_samples) as advance:
+        with self._working(X, n_samples) as advance:
             steps = self._steps(
                 with_live_parameters(self.front_end_, self.front_end),
                 with_live_parameters(self.vectorizer_, unfrozen(self.vectorizer)),
@@ -193,9 +194,11 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         check_n_jobs(self.n_jobs)
 
     @contextmanager
-    def _working(self, n_samples: int) -> Iterator[Callable[[int], object]]:
-        """Check the parameters, and yield a function that advances the progress bar."""
+    def _working(self, X: Any, n_samples: int) -> Iterator[Callable[[int], object]]:
+        """Check the call, and yield a function that advances the progress bar."""
         self._check_parameters()
+        if hasattr(X, "to_data_list"):  # indexing would not notice an edited PyG Batch
+            split_batch(X)
         # While they fit, the steps share out their own work.
         workers = parallel_config(n_jobs=self.n_jobs) if self.n_jobs else nullcontext()
         has_bar = self.verbose and n_samples > 0

@@ -44,6 +44,7 @@ from skexterior import (
 )
 from skexterior.plotting import plot_sources
 
+from ..front_ends.graph.test_named_arrays import Batch, Data, Tensor
 from ..front_ends.test_misreadings import three_frames
 
 SERIES = np.random.default_rng(0).normal(size=(60, 40))
@@ -353,6 +354,23 @@ class TestContainers:
     def test_what_cannot_be_sliced_is_refused(self, X):
         with pytest.raises(TypeError, match="of known length"):
             PersistenceFeatures(GRAPHS, TopKProfileVectorizer()).fit(X)
+
+    def test_a_pyg_batch_that_was_edited_is_refused(self):
+        class Indexed(Batch):
+            def __len__(self):
+                return self.num_graphs
+
+            def __getitem__(self, row):
+                return self.to_data_list()[row]
+
+        edges, labels = Tensor(np.array([[0, 1], [1, 0]])), Tensor(np.array([[0], [1]]))
+        batch = Indexed.from_data_list([Data(edge_index=edges, x=labels)] * 2)
+        features = PersistenceFeatures(GRAPHS, TopKProfileVectorizer())
+        assert len(features.fit_transform(batch)) == 2
+        batch["edge_index"] = edges
+        for use in features.transform, features.fit:
+            with pytest.raises(ValueError, match="edited after collation"):
+                use(batch)
 
     def test_no_samples(self):
         features = in_batches(RAMPS, SERIES)
