@@ -88,7 +88,8 @@ class FrontEnd(TransformerMixin, FittedParameters, auto_wrap_output_keys=None): 
         bars : DataFrame
             One row for each bar of `transform`: its `diagram`, its row `bar` there,
             `birth`, `death`, and the cells `born_at` and `dies_at`. A cell is a tuple
-            in the sample's own numbering, and empty for an infinite end.
+            in the sample's own numbering. It is empty for an end that is infinite or
+            at the threshold.
         """
         support = check_support(support)
         table, supports = explain_sample(plan_of(self), sample, support)

@@ -100,6 +100,7 @@ def test_a_coarse_hole_lies_where_the_blob_is():
 def test_dtm(rng, width, threshold):
     cloud = rng.random((8 * width**2, width))
     settings = {"n_neighbors": 1, "resolution": 12, "bounds": (0, 1)}
+    settings["end_at_threshold"] = False  # the grid below is infinite past it
     front_end = PointCloudPersistence("dtm", range(3), threshold=threshold, **settings)
     nodes = np.linspace(0, 1, 12)[np.moveaxis(np.indices([12] * width), 0, -1)]
     grid = np.sqrt(KDTree(cloud).query(nodes)[0] ** 2)
