@@ -1,14 +1,19 @@
 """The equalities with persim and GUDHI that docs/other-libraries.md states."""
 
-import warnings
-
+import gudhi
 import numpy as np
+import persim
 import pytest
+from gudhi import representations
 from gudhi import sklearn as gudhi_sklearn
 from gudhi.representations import DiagramSelector, DimensionSelector, PersistenceLengths
+from gudhi.wasserstein import wasserstein_distance
 from numpy.testing import assert_allclose, assert_array_equal
+from persim import PersistenceImager, PersistenceLandscaper, PersLandscapeExact
 from ripser import ripser
+from sklearn.compose import make_column_transformer
 
+import skexterior as sk
 from skexterior import (
     CubicalPersistence,
     PointCloudPersistence,
@@ -16,10 +21,6 @@ from skexterior import (
     TopKProfileVectorizer,
     top_k_lengths,
 )
-
-with warnings.catch_warnings():  # Python warns as it compiles persim's source
-    warnings.filterwarnings("ignore", ".*invalid escape sequence")
-    from persim import PersistenceImager, PersistenceLandscaper, PersLandscapeExact
 
 CLOUDS = np.random.default_rng(0).random((4, 60, 2))
 IMAGES = np.random.default_rng(0).random((4, 9, 11))
@@ -32,9 +33,7 @@ def samples():
 
 def longest_lengths(bars, n_layers):
     """Return the longest length of each layer from 1 to `n_layers`."""
-    return np.concatenate(
-        [top_k_lengths(bars, k=1, layer=i + 1) for i in range(n_layers)]
-    )
+    return top_k_lengths(bars, k=1, layer=range(1, n_layers + 1)).ravel()
 
 
 def in_order(bars):
@@ -65,6 +64,12 @@ class TestPersim:
         assert len(rows) == len(images) == len(samples)
         assert_array_equal(rows, TopKProfileVectorizer().fit_transform(loops))
 
+    def test_its_distances(self, samples):
+        a, b = samples[0][1], samples[1][1]
+        assert_allclose(sk.bottleneck_distance(a, b), persim.bottleneck(a, b))
+        ours = sk.wasserstein_distance(a, b, internal_p=2)
+        assert_allclose(ours, persim.wasserstein(a, b))
+
 
 class TestGudhi:
     @pytest.fixture
@@ -80,6 +85,28 @@ class TestGudhi:
         )
         expected = PersistenceLengths(5).fit_transform(finite)
         assert_array_equal(ours.fit_transform(diagrams), expected)
+
+    def test_its_distances(self, diagrams):
+        a, b, *_ = loops = [sample[1] for sample in diagrams]
+        assert_allclose(
+            sk.bottleneck_distance(a, b), gudhi.bottleneck_distance(a, b, 0)
+        )
+        expected = wasserstein_distance(a, b, order=2)
+        assert_allclose(sk.wasserstein_distance(a, b, order=2), expected)
+        for name in "BottleneckDistance", "WassersteinDistance":
+            ours, theirs = (
+                getattr(library, name)().fit_transform(loops)
+                for library in (sk, representations)
+            )
+            assert_allclose(ours, theirs, rtol=0.01, atol=1e-12)  # Hera's own error
+
+    @pytest.mark.parametrize("name", ["PersistenceImage", "SlicedWassersteinKernel"])
+    def test_its_vectorizers_and_kernels_take_a_column(self, diagrams, name):
+        step = getattr(representations, name)()
+        expected = step.fit_transform([sample[1] for sample in diagrams])
+        frame = PointCloudPersistence().fit_transform(CLOUDS)
+        found = make_column_transformer((step, "H1")).fit_transform(frame)
+        assert_allclose(found, expected)
 
     @pytest.mark.parametrize(
         ("theirs", "ours", "X"),
