@@ -10,12 +10,13 @@ tree would rather be alone, so the diagonal needs no copies. Prices start at 0 a
 within the total cost, which keeps short bars exact beside very long ones.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from .._compiler.casts import bits_of, float_of, signed, unsigned
-from .._compiler.jit import subroutine
+from .._compiler.jit import inlined, subroutine
 from .._kernels.sort import SortSpace, sort_pairs
 from .._utils.typing import Flags, Floats, Indices, Ints
 from .costs import Costs, Ledger, fill_costs
@@ -23,7 +24,8 @@ from .longest_first import NO_PARTNER
 
 _VECTOR = 16  # the items that one turn of a vectorised loop takes
 _STEPS_A_SCAN = 100
-_N_PLACES, _WIDTH, _N_REACHED, _N_SCANNED, _END = range(5)
+_FIRST_LOOK = 32  # bars, which rule out most candidates for a neighbour
+_N_PLACES, _N_BLOCKS, _WIDTH, _N_REACHED, _N_SCANNED, _END = range(6)
 
 
 class Search(NamedTuple):
@@ -59,7 +61,7 @@ class Search(NamedTuple):
         bars, via, entries, tree = np.empty((4, n_bars), np.int32)
         births, deaths, prices, paths, reached, xs, ys = np.full((7, n_bars), np.inf)
         return cls(
-            *(np.zeros(5, np.int64), np.full(1, np.inf)),
+            *(np.zeros(6, np.int64), np.full(1, np.inf)),
             *(bars, births, deaths, prices, np.empty(n_bars, bool), paths, via),
             np.empty((5, n_blocks)),
             *(np.full(n_blocks, np.inf), np.zeros(n_blocks, bool)),
@@ -67,14 +69,31 @@ class Search(NamedTuple):
         )
 
 
-@subroutine
+@inlined
+def raise_prices(own: Ledger, other: Ledger, costs: Costs, scratch: Floats) -> float:
+    """Give the longest bars the highest prices allowed, and return their sum."""
+    found, total = scratch[: other.size[0]], 0.0
+    for bar in range(min(own.size[0], _FIRST_LOOK)):
+        if own.n_copies[bar]:
+            birth, death = own.births[bar], own.deaths[bar]
+            fill_costs(found, other.births, other.deaths, birth, death, costs)
+            least = _rank(own.alone[bar])
+            for i in range(len(found)):
+                least = min(least, _rank(max(found[i] - other.prices[i], 0.0)))
+            own.prices[bar] = float_of(least)
+            total += own.n_copies[bar] * own.prices[bar]
+    return total
+
+
+@inlined
 def arrange_blocks(search: Search, other: Ledger, space: SortSpace) -> None:
     """Put the distinct bars of `other` in blocks, by halving boxes the long way."""
     bars, n = search.ys, 0
     for bar in range(other.size[0]):
         bars[n] = bar
         n += other.n_copies[bar] > 0
-    width = size = _VECTOR * (signed(n**0.5) // _VECTOR + 1)
+    width = size = _VECTOR * (signed(math.sqrt(n)) // _VECTOR + 1)
+    search.counts[_N_BLOCKS] = (n + width - 1) // width
     search.counts[_N_PLACES], search.counts[_WIDTH] = n, width
     while size < n:
         size *= 2
@@ -100,18 +119,18 @@ def arrange_blocks(search: Search, other: Ledger, space: SortSpace) -> None:
         size //= 2
 
 
-@subroutine
+@inlined
 def serve(
     own: Ledger, root: int, other: Ledger, search: Search, costs: Costs, steps_left: int
 ) -> tuple[float, int]:
-    """Give a copy of `root` a partner, or else raise its price to its cost alone.
+    """Give copies of `root` partners, or else raise its price to its cost alone.
 
     Returns the rise of its price and the steps left. If those run out, the rise is NaN,
     and the next call goes on.
     """
     counts, reached, width = search.counts, search.reached, search.counts[_WIDTH]
     paths = search.paths[: counts[_N_PLACES]]
-    shortest = search.shortest[: (len(paths) + width - 1) // width]
+    shortest = search.shortest[: counts[_N_BLOCKS]]
     if counts[_N_REACHED] == 0:
         search.tree[0], reached[root], counts[_N_REACHED] = root, 0.0, 1
     while steps_left > 0:
@@ -139,7 +158,7 @@ def serve(
     return np.nan, steps_left
 
 
-@subroutine
+@inlined
 def _scan(own: Ledger, bar: int, search: Search, costs: Costs) -> int:
     """Try the paths that go on from `bar`, and return the steps taken."""
     counts, boxes, width = search.counts, search.boxes, search.counts[_WIDTH]
@@ -147,7 +166,7 @@ def _scan(own: Ledger, bar: int, search: Search, costs: Costs) -> int:
     base, best = now - own.prices[bar], search.length[0]
     if base + own.alone[bar] < best:
         best, counts[_END] = max(base + own.alone[bar], now), ~bar
-    floors = search.ys[: (counts[_N_PLACES] + width - 1) // width]
+    floors = search.ys[: counts[_N_BLOCKS]]
     for block in range(len(floors)):  # the nearest point of each box
         search.xs[block] = min(max(birth, boxes[0, block]), boxes[2, block])
         floors[block] = min(max(death, boxes[1, block]), boxes[3, block])
@@ -158,15 +177,10 @@ def _scan(own: Ledger, bar: int, search: Search, costs: Costs) -> int:
     for _ in range(len(floors)):
         if floors[unsigned(block)] < best:
             part = slice(block * width, min((block + 1) * width, counts[_N_PLACES]))
-            paths, via, prices = (
-                search.paths[part],
-                search.via[part],
-                search.prices[part],
-            )
-            found, is_free = search.xs[: len(paths)], search.is_free[part]
-            fill_costs(
-                found, search.births[part], search.deaths[part], birth, death, costs
-            )
+            births, deaths = search.births[part], search.deaths[part]
+            prices, is_free = search.prices[part], search.is_free[part]
+            paths, via, found = search.paths[part], search.via[part], search.xs
+            fill_costs(found[: len(paths)], births, deaths, birth, death, costs)
             least = least_free = _rank(np.inf)
             for i in range(len(paths)):
                 length, old = max(base + (found[i] - prices[i]), now), paths[i]
@@ -183,11 +197,10 @@ def _scan(own: Ledger, bar: int, search: Search, costs: Costs) -> int:
     return n_steps
 
 
-@subroutine
+@inlined
 def _pass_partners_on(own: Ledger, root: int, other: Ledger, search: Search) -> None:
     """Shift the partners along the shortest path, from its end to `root`."""
-    own.n_matched[root] += 1
-    end = search.counts[_END]
+    end, n_pairs = search.counts[_END], 1
     if end < 0:
         bar = ~end
         own.n_matched[bar] -= 1
@@ -196,9 +209,15 @@ def _pass_partners_on(own: Ledger, root: int, other: Ledger, search: Search) -> 
         while not (search.is_free[place] and search.paths[place] == search.length[0]):
             place += 1
         bar, first = signed(search.via[place]), search.bars[place]
-        other.partners[first + other.n_matched[first]] = bar
-        other.n_matched[first] += 1
+        start = first + other.n_matched[first]
+        if bar == root:  # its other copies would find the same path
+            n_free = other.n_copies[first] - other.n_matched[first]
+            n_pairs = min(n_free, own.n_copies[root] - own.n_matched[root])
+        for copy in range(start, start + n_pairs):
+            other.partners[copy] = bar
+        other.n_matched[first] += n_pairs
         search.is_free[place] = other.n_matched[first] < other.n_copies[first]
+    own.n_matched[root] += n_pairs
     while bar != root:
         place = search.entries[bar]
         copy = search.bars[place]
@@ -207,7 +226,7 @@ def _pass_partners_on(own: Ledger, root: int, other: Ledger, search: Search) -> 
         bar = other.partners[copy] = signed(search.via[place])
 
 
-@subroutine
+@inlined
 def _update_prices(own: Ledger, other: Ledger, search: Search) -> float:
     """Move the prices in the tree, clear the search, and return its path's length."""
     counts, width, length = search.counts, search.counts[_WIDTH], search.length[0]
@@ -216,7 +235,7 @@ def _update_prices(own: Ledger, other: Ledger, search: Search) -> float:
         search.reached[bar] = np.inf
     if counts[_END] < 0:  # rounding must not leave it just short
         own.prices[~counts[_END]] = own.alone[~counts[_END]]
-    for block in range((counts[_N_PLACES] + width - 1) // width):
+    for block in range(counts[_N_BLOCKS]):
         if search.is_touched[block]:
             search.is_touched[block], search.shortest[block] = False, np.inf
             part = slice(block * width, min((block + 1) * width, counts[_N_PLACES]))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compiler.jit import subroutine
+from .._compiler.jit import inlined, subroutine
 from .._kernels.scan import Records
 from .._utils.typing import Floats, Indices, Ints
 from .longest_first import NO_PARTNER
@@ -43,7 +43,7 @@ class Ledger(NamedTuple):
         return cls(np.zeros(1, np.int64), *floats, *integers)
 
 
-@subroutine
+@inlined
 def enter_bars(ledger: Ledger, bars: Records, costs: Costs) -> None:
     """Fill the ledger with sorted bars, none of which has a partner yet."""
     ledger.size[0], first = len(bars), 0
@@ -81,7 +81,7 @@ def fill_costs(
             out[i] **= order
 
 
-@subroutine
+@inlined
 def total_cost(
     own: Ledger, other: Ledger, costs: Costs, xs: Floats, ys: Floats
 ) -> float:

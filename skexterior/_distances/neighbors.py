@@ -21,7 +21,7 @@ from .nearest import find_nearest
 from .pairs import Bottleneck, Metric, SortedSamples
 from .wasserstein import Wasserstein
 
-_MOST_TASKS, _SMALLEST_TASK = 32, 64
+_MOST_TASKS, _FEWEST_BARS_A_TASK, _BARS_A_QUERY = 32, 2**15, 64
 _REMEDY = "Lower n_neighbors, take fewer samples at a time"
 
 
@@ -165,8 +165,9 @@ class NeighborsTransformer(DistanceTransformer):
         self, queries: SortedSamples, fitted: SortedSamples, k: int, parameters: Any
     ) -> tuple[Floats, Ints]:
         # Tasks are few, since each takes all fitted samples to its worker.
-        size = max(len(queries) / _MOST_TASKS, _SMALLEST_TASK)
-        runs = split_by_cost(np.ones(len(queries)), size, self.n_jobs)
+        costs = queries.count_bars() + _BARS_A_QUERY
+        size = max(costs.sum() / _MOST_TASKS, _FEWEST_BARS_A_TASK)
+        runs = split_by_cost(costs, size, self.n_jobs)
         how = self._metric(parameters), parameters.combine
         tasks = [(queries.part(rows), fitted, k, *how) for rows in runs]
         distances = np.empty((len(queries), k))

@@ -60,10 +60,12 @@ class SortedSamples:
     def part(self, rows: slice) -> "SortedSamples":
         return SortedSamples([column.part(rows) for column in self.columns])
 
+    def count_bars(self) -> Ints:
+        return np.sum([column.sizes for column in self.columns], axis=0)
+
     def split(self, n_jobs: int | None, extra_cost: float = 0) -> list[slice]:
         """Return runs of like cost. A sample fills `extra_cost` more of a run."""
-        n_bars = np.sum([column.sizes for column in self.columns], axis=0)
-        shares = (n_bars + _BARS_A_SAMPLE) / _BARS_A_RUN + extra_cost
+        shares = (self.count_bars() + _BARS_A_SAMPLE) / _BARS_A_RUN + extra_cost
         return split_by_cost(shares, 1, n_jobs)
 
 

@@ -6,14 +6,14 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .._compiler.jit import kernel_with, subroutine, writable
+from .._compiler.jit import inlined, kernel_with, subroutine, writable
 from .._diagrams.packed import Packed
 from .._kernels.scan import Records, as_records
 from .._kernels.sort import SortSpace
 from .._utils.parallel import stop_if_abandoned
 from .._utils.parameters import check_real
 from .._utils.typing import Floats, Indices, Ints
-from .assignment import Search, arrange_blocks, copy_partners, serve
+from .assignment import Search, arrange_blocks, copy_partners, raise_prices, serve
 from .costs import (
     HIGHEST_COST,
     Costs,
@@ -40,7 +40,7 @@ class _Space(NamedTuple):
     second: Ledger
     search: Search
     sorting: SortSpace
-    progress: Ints
+    progress: Ints  # see above; the bar is -1 until a phase has begun
     totals: Floats  # a row of the table in `_align`, or the sum of prices in `_assign`
 
     @classmethod
@@ -82,11 +82,15 @@ class Wasserstein:
         space = _Space.allocate(max(len(a), len(b)))
         self._match(Packed.of([a]), Packed.of([b]), np.zeros(2, np.int64), 1.0, space)
         own, others = space.first.partners[: len(a)], space.second.partners[: len(b)]
+        # Equal bars are adjacent, so sorting by partner gives each its own copy.
         own[own != NO_PARTNER] = others.argsort()[np.sum(others == NO_PARTNER) :]
         return own
 
     def summarize(self, diagrams: Packed) -> Floats:
-        """Return each diagram's lengths, averaged over runs of ranks and weighted."""
+        """Return each diagram's lengths, summed over runs of ranks and weighted.
+
+        By Jensen's inequality, rows are no farther apart than the lengths themselves.
+        """
         owners = np.arange(len(diagrams)).repeat(diagrams.sizes)
         ranks = np.arange(len(owners)) - diagrams.offsets[owners]
         runs = _RUN_STARTS.searchsorted(ranks, "right") - 1
@@ -141,9 +145,7 @@ class Wasserstein:
 
 def _pairs_work(*args: Any) -> float:
     first, first_offsets, second, second_offsets, pairs, *_ = args
-    n_bars = len(first) / (len(first_offsets) - 1) + len(second) / (
-        len(second_offsets) - 1
-    )
+    n_bars = np.diff(first_offsets).mean() + np.diff(second_offsets).mean()
     return len(first) + len(second) + len(pairs) * (100 + n_bars * (100 + 5 * n_bars))
 
 
@@ -174,6 +176,7 @@ def _solve_pairs(
         n_infinite, total, widest = _pair_infinite(a, b, costs)
         distances[p], units[p], budget = np.inf, 0.0, budgets[p] - total
         if widest == np.inf or budget < 0:
+            steps_left -= 10 * (n_infinite + 1)
             continue
         a, b = a[n_infinite:], b[n_infinite:]
         # One order of the two keeps the distance symmetric to the last bit.
@@ -195,7 +198,7 @@ def _solve_pairs(
             progress[_IS_BEGUN], total = 0, total + cost
             if _is_out_of_range(total):
                 widest = max(widest, widest_gap(own, other, costs.internal_p))
-        steps_left -= 100 + 2 * n_infinite + len(a) + len(b)
+        steps_left -= 100 + 10 * n_infinite + len(a) + len(b)
         distances[p] = costs.unit * total ** (1 / costs.order)
         units[p] = widest if _is_out_of_range(total) else 0.0
     return len(pairs)
@@ -216,15 +219,12 @@ def _pair_infinite(a: Records, b: Records, costs: Costs) -> tuple[int, float, fl
         in_b = n < len(b) and half_length(b, n) == np.inf
         if not (in_a and in_b):
             return n, total, np.inf if in_a or in_b else widest
-        for own, other in (
-            (a[n]["birth"], b[n]["birth"]),
-            (a[n]["death"], b[n]["death"]),
-        ):
+        births, deaths = (a[n]["birth"], b[n]["birth"]), (a[n]["death"], b[n]["death"])
+        for own, other in births, deaths:
             if own != other:
-                total += (
-                    min(abs(own - other) / costs.unit, costs.ceiling) ** costs.order
-                )
-                widest = max(widest, abs(own - other))
+                gap = abs(own - other)
+                total += min(gap / costs.unit, costs.ceiling) ** costs.order
+                widest = max(widest, gap)
         n += 1
 
 
@@ -242,7 +242,7 @@ def _compare(a: Records, b: Records) -> int:
 
 @subroutine
 def _never_cross(own: Ledger, other: Ledger) -> bool:
-    """Return True if `own` has no two bars, or each diagram's bars share an end."""
+    """Return True if the bars of each diagram share an end, or `own` has only one."""
     births = deaths = True
     for ledger in (own, other):
         for bar in range(1, ledger.size[0]):
@@ -251,7 +251,7 @@ def _never_cross(own: Ledger, other: Ledger) -> bool:
     return births or deaths or own.size[0] <= 1
 
 
-@subroutine
+@inlined
 def _align(
     own: Ledger,
     other: Ledger,
@@ -260,9 +260,10 @@ def _align(
     steps_left: int,
     space: _Space,
 ) -> tuple[float, int]:
-    """Do as `_assign` for pairs that keep their order, by an edit distance.
+    """Return what `_assign` would for pairs that never cross, but set no partners.
 
-    It finds no partners. Only the cells from `low` to `high` are within the budget.
+    The cost is an edit distance. Its table has a row for each bar of `own`, of which
+    only the cells from `low` to `high` can be within the budget.
     """
     n, m, progress = own.size[0], other.size[0], space.progress
     row, found, ys = space.totals, space.search.xs, space.search.ys
@@ -270,13 +271,9 @@ def _align(
         found[bar] = own.births[bar] - other.births[bar]
         ys[bar] = own.deaths[bar] - other.deaths[bar]
     fill_costs(found[:n], found, ys, 0.0, 0.0, costs)
-    by_rank = 0.0
+    by_rank = 0.0  # the cost of one matching, which the cheapest cannot exceed
     for bar in range(m):
-        by_rank += (
-            min(found[bar], own.alone[bar] + other.alone[bar])
-            if bar < n
-            else other.alone[bar]
-        )
+        by_rank += found[bar] if bar < n else other.alone[bar]
     budget = min(budget, _SLACK * by_rank)
     if progress[_BAR] < 0:
         row[0], progress[_BAR], progress[_LOW], progress[_HIGH] = 0.0, 0, 0, 0
@@ -290,16 +287,10 @@ def _align(
             return row[m] if low <= high == m else np.inf, steps_left
         while high > low and row[high - 1] > budget:
             high -= 1
-        births, deaths, skips = (
-            other.births[low:],
-            other.deaths[low:],
-            other.alone[low:],
-        )
-        fill_costs(
-            found[: high - low], births, deaths, own.births[bar], own.deaths[bar], costs
-        )
-        cells, alone = row[low + 1 : high + 1], own.alone[bar]
-        corner = row[low]
+        birth, death, alone = own.births[bar], own.deaths[bar], own.alone[bar]
+        births, deaths = other.births[low:], other.deaths[low:]
+        fill_costs(found[: high - low], births, deaths, birth, death, costs)
+        cells, skips, corner = row[low + 1 : high + 1], other.alone[low:], row[low]
         row[low] = left = corner + alone
         for i in range(len(cells)):
             left = min(min(corner + found[i], cells[i] + alone), left + skips[i])
@@ -309,7 +300,7 @@ def _align(
     return np.nan, steps_left
 
 
-@subroutine
+@inlined
 def _assign(
     own: Ledger,
     other: Ledger,
@@ -323,23 +314,30 @@ def _assign(
     The cost is infinite once the prices exceed the budget, and NaN if steps ran out.
     """
     progress, search, spent = space.progress, space.search, space.totals
+    if progress[_BAR] < 0:
+        spent[0] = 0.0
+        for seeking, sought in (other, own), (own, other):
+            spent[0] += raise_prices(seeking, sought, costs, search.xs)
+            steps_left -= 10 * sought.size[0]
+            if spent[0] > budget:
+                return np.inf, steps_left
     for phase in range(progress[_PHASE], 2):
         seeking, sought = (other, own) if phase else (own, other)
         if progress[_BAR] < 0:
             arrange_blocks(search, sought, space.sorting)
-            spent[0] = spent[0] if phase else 0.0
         for root in range(max(progress[_BAR], 0), seeking.size[0]):
             while (
                 seeking.n_matched[root] < seeking.n_copies[root]
                 and seeking.prices[root] < seeking.alone[root]
             ):
+                n_waiting = seeking.n_copies[root] - seeking.n_matched[root]
                 rise, steps_left = serve(
                     seeking, root, sought, search, costs, steps_left
                 )
                 if np.isnan(rise):
                     progress[_PHASE], progress[_BAR] = phase, root
                     return np.nan, steps_left
-                spent[0] += rise
+                spent[0] += n_waiting * rise
                 if spent[0] > budget:
                     return np.inf, steps_left
         copy_partners(seeking, sought)
