@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
-from sklearn.cluster import DBSCAN
-from sklearn.manifold import TSNE, Isomap
+from sklearn.cluster import DBSCAN, AgglomerativeClustering
+from sklearn.manifold import MDS, TSNE, Isomap
 from sklearn.model_selection import GridSearchCV
 from sklearn.neighbors import KNeighborsClassifier, KNeighborsTransformer
 from sklearn.pipeline import make_pipeline
@@ -187,18 +187,31 @@ def test_the_graph_is_that_of_scikit_learn(X):
     assert search.transform([]).shape == (0, 30)
 
 
-def test_the_graph_feeds_scikit_learn(rng):
+@pytest.mark.parametrize("metric", ["bottleneck", "wasserstein-2-2"])
+def test_the_outputs_feed_scikit_learn_as_the_manual_says(rng, metric):
+    full, neighbors, _ = METRICS[metric]
     X = [random_bars(rng, 9) + np.array([0, 3 * (i % 2)]) for i in range(40)]
     y, given = np.arange(40) % 2, {"metric": "precomputed"}
-    model = make_pipeline(BottleneckNeighbors(), KNeighborsClassifier(3, **given))
-    search = GridSearchCV(model, {"bottleneckneighbors__n_neighbors": [3, 5]}, cv=2)
+    model = make_pipeline(neighbors(), KNeighborsClassifier(3, **given))
+    search = GridSearchCV(model, {f"{model.steps[0][0]}__n_neighbors": [3, 5]}, cv=2)
     assert search.fit(X, y).best_score_ == 1
     tsne = TSNE(perplexity=3, init="random", random_state=0, **given)
-    for embedding in Isomap(n_neighbors=25, **given), tsne:
-        points = make_pipeline(BottleneckNeighbors(25), embedding).fit_transform(X)
+    is_new = "metric_mds" in MDS().get_params()  # since scikit-learn 1.8
+    mds = MDS(init="random", **given) if is_new else MDS(dissimilarity="precomputed")
+    for steps in (
+        (neighbors(25), Isomap(n_neighbors=25, **given)),
+        (neighbors(10), tsne),
+        (full(), Isomap(n_neighbors=25, **given)),
+        (full(), tsne),
+        (full(), mds.set_params(n_init=1, random_state=0)),
+    ):
+        points = make_pipeline(*steps).fit_transform(X)
         assert KNeighborsClassifier(1).fit(points[:20], y[:20]).score(points, y) == 1
-    clusters = make_pipeline(BottleneckDistance(), DBSCAN(1, **given)).fit_predict(X)
-    assert_array_equal(clusters, y)
+    distances = full().fit_transform(X)
+    radius = distances[0, 1] / 2
+    for step in DBSCAN(radius), AgglomerativeClustering(linkage="average"):
+        clusters = step.set_params(**given).fit_predict(distances)
+        assert_array_equal(clusters != clusters[0], y)
 
 
 @pytest.mark.parametrize(
