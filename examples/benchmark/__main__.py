@@ -26,6 +26,7 @@ import search
 import speed
 import supports
 import volumes
+import wasserstein
 from threadpoolctl import threadpool_limits
 
 from skexterior import precompile
@@ -45,6 +46,7 @@ def main() -> None:
         "speed": speed.compare,
         "layers": lambda: speed.layers(args.data),
         "distances": lambda: distances.compare(args.data),
+        "wasserstein": lambda: wasserstein.compare(args.data),
         "white-noise": distances.white_noise,
         "growth": distances.growth,
         "scaling": lambda: scaling.sweep(args.out / "scaling.png"),

@@ -220,6 +220,12 @@ class DiagramArray(extensions.ExtensionArray):
         pairs = zip(self, others, strict=True)
         return np.array([np.array_equal(*pair) for pair in pairs], dtype=bool)
 
+    def __mul__(self, factor: float) -> Self:
+        """Scale all bars, as the `transformer_weights` of a union do."""
+        packed = self._diagrams().pack()
+        bars = packed.bars * float(factor)
+        return self._wrap(Packed(bars, packed.offsets), self.isna())
+
     def duplicated(self, keep: Any = "first") -> Flags:
         return pd.Index(self._values_for_json()).duplicated(keep)
 
