@@ -58,14 +58,24 @@ class Search(NamedTuple):
     @classmethod
     def allocate(cls, n_bars: int) -> "Search":
         n_blocks = n_bars // _VECTOR + 1
-        bars, via, entries, tree = np.empty((4, n_bars), np.int32)
-        births, deaths, prices, paths, reached, xs, ys = np.full((7, n_bars), np.inf)
         return cls(
-            *(np.zeros(6, np.int64), np.full(1, np.inf)),
-            *(bars, births, deaths, prices, np.empty(n_bars, bool), paths, via),
-            np.empty((5, n_blocks)),
-            *(np.full(n_blocks, np.inf), np.zeros(n_blocks, bool)),
-            *(reached, entries, tree, xs, ys),
+            counts=np.zeros(6, np.int64),
+            length=np.full(1, np.inf),
+            bars=np.empty(n_bars, np.int32),
+            births=np.empty(n_bars),
+            deaths=np.empty(n_bars),
+            prices=np.empty(n_bars),
+            is_free=np.empty(n_bars, bool),
+            paths=np.full(n_bars, np.inf),
+            via=np.empty(n_bars, np.int32),
+            boxes=np.empty((5, n_blocks)),
+            shortest=np.full(n_blocks, np.inf),
+            is_touched=np.zeros(n_blocks, bool),
+            reached=np.full(n_bars, np.inf),
+            entries=np.empty(n_bars, np.int32),
+            tree=np.empty(n_bars, np.int32),
+            xs=np.empty(n_bars),
+            ys=np.empty(n_bars),
         )
 
 

@@ -138,7 +138,7 @@ class Wasserstein:
         pairs, n_done = writable(pairs), 0
         while n_done < len(pairs):
             stop_if_abandoned()
-            rest = (each[n_done:] for each in (pairs, budgets, distances, units))
+            rest = pairs[n_done:], budgets[n_done:], distances[n_done:], units[n_done:]
             n_done += _solve_pairs(*diagrams, *rest, costs, must_match, space)
         return distances, units
 
