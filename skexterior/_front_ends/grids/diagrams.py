@@ -101,9 +101,7 @@ def _find_cripser() -> ModuleType | None:
 
 def _by_cripser(volume: Floats) -> Floats | None:
     """Return H1 of a volume, or None if CubicalRipser is absent or cannot take it."""
-    if (cripser := _find_cripser()) is None or max(
-        volume.shape
-    ) > _CRIPSER_MAX_SIDE:
+    if (cripser := _find_cripser()) is None or max(volume.shape) > _CRIPSER_MAX_SIDE:
         return None
     # It gets ranks, since it takes the largest floats for the outside of the volume.
     values, ranks = np.unique(volume, return_inverse=True)
