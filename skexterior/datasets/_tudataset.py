@@ -2,7 +2,6 @@
 
 import os
 from array import array
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils import Bunch
 
-from .._text.decoding import decode
-from .._text.numbers import plain_signs
-from .._utils.input_warnings import warn
 from .._utils.typing import Flags, Ints
 
 _Table = NDArray[Any]
@@ -55,8 +51,7 @@ def load_tudataset(folder: str | os.PathLike[str]) -> Bunch:
     edges = _read_edges(files, graph_of)
     nodes_of = _group(graph_of, n_graphs)
     edges_of = _group(graph_of[edges[:, 0]], n_graphs)
-    for doubt in _doubts(nodes_of, edges_of):
-        warn(f"{files.name}: {doubt}")
+    _refuse_likely_mistakes(files, nodes_of, edges_of)
 
     local = np.empty_like(graph_of)
     for nodes in nodes_of:
@@ -108,20 +103,22 @@ def _read_edges(files: "_Files", graph_of: Ints) -> Ints:
     return edges
 
 
-def _doubts(nodes_of: list[Ints], edges_of: list[Ints]) -> Iterator[str]:
-    """Yield a warning for each thing that is valid, but more likely a mistake."""
+def _refuse_likely_mistakes(
+    files: "_Files", nodes_of: list[Ints], edges_of: list[Ints]
+) -> None:
+    """Refuse what the format allows, but a faulty export is far more likely to give."""
     with_edges = [graph for graph, rows in enumerate(edges_of) if len(rows)]
     could_have = [graph for graph, nodes in enumerate(nodes_of) if len(nodes) > 1]
     if len(could_have) > 1 and with_edges == could_have[:1]:
-        yield (
-            "all edges are in the first graph, as if the edge file numbered each"
-            " graph's nodes from 1. If so, number them across all graphs."
-        )
-    if nodes_of and len(nodes_of[-1]) == 0:
-        yield (
-            "the last graph has a label but no node. If it should have some, the graph"
-            " indicator is cut short, or the labels have a row too many."
-        )
+        cause = "all edges are in the first graph, as if each graph's nodes began at 1"
+        raise FileFault(files.path("A"), cause, "Number the nodes across all graphs")
+    sizes = np.array([len(nodes) for nodes in nodes_of])
+    with_nodes = np.trim_zeros(sizes, "b")
+    # A data set with empty graphs among the others may end in one too.
+    if len(with_nodes) < len(sizes) and with_nodes.all():
+        cause = f"it ends at graph {len(with_nodes)}, but {len(sizes)} have labels"
+        remedy = "Complete it, or remove the spare labels"
+        raise FileFault(files.path("graph_indicator"), cause, remedy)
 
 
 def _group(owners: Ints, n_groups: int) -> list[Ints]:
@@ -147,11 +144,11 @@ class _Files:
             raise FileFault(folder, cause, "Separate them")
         self.folder, self.name = folder, found[0].removesuffix("_A.txt")
 
-    def _path(self, part: str) -> Path:
+    def path(self, part: str) -> Path:
         return self.folder / f"{self.name}_{part}.txt"
 
     def read(self, part: str, kind: type, n_columns: int | None = None) -> _Table:
-        path = self._path(part)
+        path = self.path(part)
         lines = _read_lines(path)
         if part == "node_labels" and _is_temporal(lines):
             raise FileFault(
@@ -163,34 +160,34 @@ class _Files:
         return _parse(lines, kind, n_columns, path)
 
     def count_annotated_graphs(self) -> int:
-        paths = map(self._path, ("graph_labels", "graph_attributes"))
+        paths = map(self.path, ("graph_labels", "graph_attributes"))
         return next((len(_read_lines(path)) for path in paths if path.exists()), 0)
 
     def read_annotations(self, kind: str, count: int) -> dict[str, _Table | None]:
         """Return the labels and the attributes of nodes, edges or graphs."""
         tables: dict[str, _Table | None] = {}
         for part, number in ((f"{kind}_labels", int), (f"{kind}_attributes", float)):
-            table = self.read(part, number) if self._path(part).exists() else None
+            table = self.read(part, number) if self.path(part).exists() else None
             if table is not None and len(table) != count:
                 line = min(len(table), count) + 1
                 cause = (
                     f"line {line}: the file has {len(table)} rows for {count} {kind}s"
                 )
-                raise FileFault(self._path(part), cause, "Give one row for each")
+                raise FileFault(self.path(part), cause, "Give one row for each")
             tables[part] = _flatten(table) if number is int else table
         return tables
 
     def refuse(self, part: str, faulty: Flags, cause: str, remedy: str) -> None:
         if faulty.any():
             line = faulty.argmax() + 1
-            raise FileFault(self._path(part), f"line {line}: {cause}", remedy)
+            raise FileFault(self.path(part), f"line {line}: {cause}", remedy)
 
 
 def _read_lines(path: Path) -> list[str]:
     try:
-        text = plain_signs(decode(path.read_bytes()).text).rstrip()
-    except ValueError:
-        raise FileFault(path, "it is not text", "Save it as UTF-8 text") from None
+        text = path.read_text("utf-8-sig").rstrip()
+    except UnicodeError:
+        raise FileFault(path, "it is not UTF-8 text", "Save it as that") from None
     return text.split("\n") if text else []
 
 

@@ -12,7 +12,7 @@ def load(folder, files, encoding="utf-8"):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "end"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", " \r\n")]
+    ("encoding", "end"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-8", " \r")]
 )
 def test_labels_attributes_and_isolated_nodes(tmp_path, toy_files, encoding, end):
     data = load(
@@ -108,15 +108,15 @@ def test_graphs_without_nodes(tmp_path):
     assert [graph.node_labels.tolist() for graph in data.graphs] == [[4, 5], [], [6]]
     assert data.target.tolist() == [7, 8, 9]
     assert len(GraphPersistence().fit_transform(data.graphs)) == 3
-    with pytest.warns(UserWarning, match="the last graph has a label but no node"):
-        assert len(load(tmp_path, parts(graph_labels="7\n8\n9\n0\n")).graphs) == 4
+    assert len(load(tmp_path, parts(graph_labels="7\n8\n9\n0\n")).graphs) == 4
+    with pytest.raises(ValueError, match="ends at graph 2, but 4 have labels"):
+        load(tmp_path, parts(graph_indicator="1\n1\n2\n"))
 
 
 def test_nodes_numbered_within_each_graph(tmp_path):
     files = parts(A="1, 2\n2, 3\n1, 2\n", graph_indicator="1\n1\n1\n2\n2\n")
-    with pytest.warns(UserWarning, match="all edges are in the first graph") as caught:
+    with pytest.raises(ValueError, match=r"T_A\.txt: all edges are in the first"):
         load(tmp_path, files)
-    assert caught[0].filename == __file__
 
 
 def test_a_temporal_data_set_is_named(tmp_path):
