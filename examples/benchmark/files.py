@@ -93,23 +93,31 @@ def _compare_memory(folder: Path, tables: dict[str, pd.DataFrame]) -> None:
 
 
 def _measure_text(folder: Path) -> None:
-    """Print the memory for bars that NumPy parses, and for others, and molecules."""
+    """Print the memory for bars as text and as an array, and for molecules."""
     rng = np.random.default_rng(0)
     bars = pd.DataFrame(rng.random((N_BARS, 2)), columns=["birth", "death"])
     pixels = (255 * bars).astype(int)
     small, large = folder / "small.csv", folder / "large.csv"
-    header("Text", "File (MB)", "Peak memory added, over its size")
+    header("File", "Size (MB)", "Peak memory added, over its size")
     for work, reader, table, delimiter in [
         ("Floats, commas", "diagram", bars, ","),
         ("Floats, semicolons", "diagram", bars, ";"),
         ("Small integers, commas", "diagram", pixels, ","),
         ("Small integers, semicolons", "diagram", pixels, ";"),
+        ("Small integers and a name", "diagram", pixels.assign(name="torus"), ";"),
         ("Molecules with bits", "ours", _table("uint8"), ","),
     ]:
         table[:5].to_csv(small, sep=delimiter, index=False)
         table.to_csv(large, sep=delimiter, index=False)
         size = large.stat().st_size / 1e6
         row(work, figure(size), figure(_added_megabytes(reader, small, large) / size))
+    small, large = folder / "small.npy", folder / "large.npy"
+    np.save(small, bars[:5])
+    np.save(large, rng.random((10 * N_BARS, 2)))
+    size = large.stat().st_size / 1e6
+    row(
+        "`.npy`", figure(size), figure(_added_megabytes("diagram", small, large) / size)
+    )
 
 
 def compare() -> None:

@@ -1,10 +1,10 @@
 """Which column of a table holds the birth, the death and the dimension."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +13,6 @@ from .._utils.typing import Flags, Floats
 
 _MAX_LIKELY_DIMENSION = 9
 """Homology is hardly ever computed higher, so larger numbers are something else."""
-
-ROW_NAMES = re.compile(r"|unnamed: 0|index|id", re.IGNORECASE)
-"""What pandas, R and spreadsheets call a column of row numbers."""
 
 _ROLES = {
     "birth": re.compile(r"births?([ _.-]?(time|value))?"),
@@ -29,7 +26,7 @@ PERHAPS_DIMENSION = re.compile(
     re.IGNORECASE,
 )
 _GROUP = re.compile(r"\s*H_?(\d{1,3})\s*", re.IGNORECASE)
-_CUBICAL_RIPSER_WIDTHS = (9, 11)  # a bar, then where it is born and dies, in 3-D or 4-D
+CUBICAL_RIPSER_WIDTHS = (9, 11)  # a bar, then where it is born and dies, in 3-D or 4-D
 
 
 @lru_cache(maxsize=1024)  # samples repeat their labels
@@ -62,45 +59,6 @@ def find_roles(labels: Iterable[Any]) -> dict[str, int]:
     return roles
 
 
-class OtherColumns(NamedTuple):
-    """What the columns of a table without a role in their label turn out to be."""
-
-    dimension: int | None  # the position of the one that holds dimensions
-    doubtful: list[Any]  # or else the labels of those that may
-
-
-def search_other_columns(
-    labels: Sequence[Any], column: Callable[[int], Any]
-) -> OtherColumns:
-    """Return the column that holds dimensions under an unusual label, if one does.
-
-    `column` returns the values at a position.
-    """
-    likely, doubtful = [], []
-    for i, label in enumerate(map(str, labels)):
-        if role_of(label) or ROW_NAMES.fullmatch(label.strip()):
-            continue
-        values = _read_dimensions(column(i))
-        if PERHAPS_DIMENSION.fullmatch(label.strip()):
-            doubtful.append(labels[i])
-            if values is not None and not may_be_ranks(values):
-                likely.append(i)
-        elif values is not None and len(np.unique(values)) > 1:
-            doubtful.append(labels[i])
-    if len(likely) == 1:
-        return OtherColumns(likely[0], [])
-    return OtherColumns(None, doubtful)
-
-
-def names_dimensions(row_names: Any) -> bool:
-    """Return True for row names such as H0, H1 or 0, 0, 1, 1, which count no rows."""
-    values = _read_dimensions(row_names)
-    if values is None or len(np.unique(values)) < 2:
-        return False
-    steps = np.diff(values)
-    return read_groups(row_names) is not None or steps.min() == 0
-
-
 def may_be_ranks(values: Floats) -> bool:
     """Return True if the values may number the rows, as 1, 2 or 0, 1, 2, 3 do."""
     from_one = np.array_equal(values, np.arange(1, len(values) + 1))
@@ -117,20 +75,6 @@ def read_groups(column: Any) -> Floats | None:
             return None
         dimensions.append(float(group[1]))
     return np.array(dimensions, np.float64)
-
-
-def _read_dimensions(column: Any) -> Floats | None:
-    """Return a column of any type as floats if it holds likely dimensions, or None."""
-    values = read_groups(column)
-    if values is None:
-        try:
-            array = np.asarray(column, None if hasattr(column, "dtype") else object)
-            values = array.astype(np.float64) if array.dtype.kind in "iufOU" else None
-        except (TypeError, ValueError, OverflowError):
-            return None
-    if values is None or values.ndim != 1 or not are_likely_dimensions(values):
-        return None
-    return values
 
 
 def is_whole(values: Floats) -> Flags:
@@ -160,13 +104,13 @@ def is_cubical_ripser(table: Floats) -> bool:
     """Return True if each row is a dimension, a bar and two cells' coordinates."""
     return (
         table.ndim == 2
-        and table.shape[1] in _CUBICAL_RIPSER_WIDTHS
+        and table.shape[1] in CUBICAL_RIPSER_WIDTHS
         and are_likely_dimensions(table[:, 0])
         and bool(is_whole(table[:, 3:]).all())
     )
 
 
-def runs_forward(table: Floats, dimension: int) -> bool:
+def _runs_forward(table: Floats, dimension: int) -> bool:
     """Return True if no bar is reversed when column 0 or 2 is the `dimension`."""
     birth = 1 if dimension == 0 else 0
     return not (table[:, birth] > table[:, birth + 1]).any()
@@ -180,7 +124,7 @@ def dimension_columns(table: Floats, *, any_direction: bool = False) -> list[int
     columns = [column for column in (0, 2) if is_dimension(table[:, column]).all()]
     if len(columns) < 2 or any_direction:
         return columns
-    return [column for column in columns if runs_forward(table, column)] or columns
+    return [column for column in columns if _runs_forward(table, column)] or columns
 
 
 def join_bars(columns: Mapping[str, Floats]) -> Floats:

@@ -1,1 +1,1 @@
-"""Reading files as their authors saw them: bytes, then text, rows and numbers."""
+"""What the readers of diagrams and of molecules share: files, tables and numbers."""

@@ -1,198 +1,221 @@
-"""The reader of text tables: it finds the delimiter, the title and the header.
+"""The reader of tables: it finds the delimiter and the header, and splits the rows.
 
-What a header or a record looks like depends on the table's subject, so the caller
-passes in the tests for those.
+The header is the row that best names the needed columns, above the first record and
+under whichever delimiter makes it so. The caller says what both look like.
 """
 
 import csv
+import io
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import chain, compress, islice
-from typing import NamedTuple
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache, partial
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
-from .decoding import LineError
+import numpy as np
 
-MAX_PREAMBLE = 200
-"""The most rows that are searched for the start of a table."""
+from .file import InputFile, LineError, check_size
 
-_DECISIVE_VOTES = 10  # more than a title has lines that look like data
-_DECLARATION = re.compile(r'"?sep=([^\w"])"?[,;\t ]*', re.IGNORECASE)
-_R_ROW_NAME = re.compile(r"[1-9]\d*|[A-Za-z].*")
-
-
-class Rows(NamedTuple):
-    """A table as rows of text, which may differ in length."""
-
-    header: list[str] | None
-    fields: list[list[str]]
-    lines: list[int]  # the line number of each row of fields
-    delimiter: str  # " " stands for any run of white space
-    comments: Mapping[int, str]  # the whole lines that lost one, by their numbers
-    above_header: Sequence[str] = ()  # the last row of the title
-
-    def below(self, header: int) -> "Rows":
-        """Return the rows below the one numbered `header`, with that as the header."""
-        above = self.fields[header - 1] if header else ()
-        rows = self.without_first(header + 1)
-        return rows._replace(header=self.fields[header], above_header=above)
-
-    def without_first(self, count: int) -> "Rows":
-        return self._replace(fields=self.fields[count:], lines=self.lines[count:])
-
-    def select(self, is_kept: Sequence[bool]) -> "Rows":
-        fields, lines = compress(self.fields, is_kept), compress(self.lines, is_kept)
-        return self._replace(fields=list(fields), lines=list(lines))
+HEAD_LINES = 400  # the most that are searched for the start of a table
+SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#NAME?", "#NUM!", "#REF!", "#VALUE!")
+_DELIMITERS = "\t;,| "  # each may stand in the fields of those before it
+_ROW_NAME = re.compile(r"[1-9]\d*|[A-Za-z].*")
 
 
-class Verdict(NamedTuple):
-    """What a row above a table's first record may be. If neither, it is a bad one."""
-
-    header_rank: tuple[int, ...]  # empty if it cannot be the header
-    is_title: bool
-
-
-HeaderTest = Callable[[Rows], Iterable[Verdict]]
-"""Returns a verdict on each row above the first record."""
+class Row(NamedTuple):
+    line: int
+    fields: list[Any]  # trimmed text, or a workbook's numbers and dates
+    is_comment: bool = False
 
 
-def split_table(
-    lines: Sequence[str],
-    uncommented: Sequence[str],
-    delimiter: str | None,
-    find_delimiter: Callable[[Iterable[str]], str],
-) -> Rows:
-    """Return the rows in `lines`, without blank lines and comments.
+class Subject(NamedTuple):
+    """How much a row's fields look like a header, and like a record. 0 is not."""
 
-    `uncommented` holds the same lines without their comments. It counts only where a
-    row starts, as the later lines of a quoted field may hold anything.
-    `find_delimiter` is shown the first lines, unless `delimiter` or Excel's ``sep=``
-    line names it.
-    """
-    if lines and (declared := _DECLARATION.fullmatch(lines[0])):
-        uncommented, delimiter = ["", *uncommented[1:]], delimiter or declared[1]
-    head = islice(filter(str.strip, uncommented), MAX_PREAMBLE)
-    return _split_rows(lines, uncommented, delimiter or find_delimiter(head))
+    rate_header: Callable[[list[str]], int]
+    rate_record: Callable[[list[str]], float]
 
 
-def below_header(rows: Rows, header_test: HeaderTest) -> Rows:
-    """Return the rows below the best header, or else below the title."""
-    verdicts = list(header_test(rows)) if rows.fields else []
-    ranks = [verdict.header_rank for verdict in verdicts]
-    if any(ranks):
-        return rows.below(ranks.index(max(ranks)))
-    titles = [n for n, verdict in enumerate(verdicts, 1) if verdict.is_title]
-    return rows.without_first(max(titles, default=0))
+class Head(NamedTuple):
+    """The first rows of a table."""
+
+    delimiter: str  # " " stands for any run of white space, and "" for a workbook
+    header: Row | None
+    above: list[Row]  # all that stand above the first record, the header among them
+    below: list[Row]  # the first record and a few more, without comments
+    width: int  # of the widest of those
 
 
-def split_line(line: str, delimiter: str) -> list[str]:
-    if '"' not in line:
-        return line.split() if delimiter == " " else line.split(delimiter)
-    line = " ".join(line.split()) if delimiter == " " else line
-    return _split_quoted(line, delimiter)
+class Table(NamedTuple):
+    """Labelled columns, before their types are decided."""
+
+    labels: list[str]  # empty without a header
+    columns: list[Any]
+    lines: Sequence[int]  # where each row starts in the file
+    numbers: Sequence[int] = ()  # of the rows, from 0; an empty row leaves a gap
+    delimiter: str = ""
+    comments: Sequence[Row] = ()
+    is_header_short: bool = False  # by one field, as above R's row names
+
+    def may_have_row_names(self) -> bool:
+        """Return True if each label may belong to the next column, as R writes it."""
+        if not self.labels or not self.labels[0] or self.labels[-1]:
+            return False
+        names = list(map(str, self.columns[0]))
+        return len(set(names)) == len(names) and all(map(_ROW_NAME.fullmatch, names))
+
+    def shifted(self) -> "Table":
+        return self._replace(labels=["", *self.labels[:-1]])
 
 
-def _split_quoted(line: str, delimiter: str) -> list[str]:
-    try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return [line]
+def iter_lines(text: str, start: int = 1) -> Iterator[tuple[int, str]]:
+    """Return the numbered lines, in a quarter of the memory that StringIO takes."""
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8")
+    return islice(enumerate(lines, 1), start - 1, None)
 
 
-def elect(ballots: Iterable[str | None], default: str) -> str:
-    """Return the delimiter that most lines vote for, as a title may hold anything."""
-    votes: Counter[str] = Counter()
-    for delimiter in filter(None, ballots):
-        votes[delimiter] += 1
-        if votes[delimiter] == _DECISIVE_VOTES:
+def is_comment(line: str, mark: str | None) -> bool:
+    text = line.lstrip()
+    return text.startswith(mark or ()) and not text.startswith(SPREADSHEET_ERRORS)
+
+
+def split_rows(
+    lines: Iterator[tuple[int, str]], delimiter: str, mark: str | None, join: bool
+) -> Iterator[Row]:
+    """Yield the rows and comments. `join` lets a quoted field go on for lines."""
+    trim = lru_cache(1024)(str.strip)  # equal fields then share their memory
+    reader = partial(csv.reader, delimiter=delimiter, skipinitialspace=True)
+    for number, line in lines:
+        is_marked = is_comment(line, mark)
+        fields = line.split(None if delimiter == " " else delimiter)
+        if '"' in line:
+            goes_on = join and not is_marked
+            texts: Iterator[str] = (text for _, text in lines)
+            texts = chain([line], texts if goes_on else ())
+            if delimiter == " ":
+                texts = (text.replace("\t", " ").strip() + "\n" for text in texts)
+            try:
+                fields = next(reader(texts, strict=goes_on))
+            except csv.Error:
+                raise LineError(number, "a quotation mark is not closed.") from None
+        if line.strip():
+            yield Row(number, list(map(trim, fields)), is_marked)
+
+
+def counts_columns(fields: list[str]) -> bool:
+    """Return True for 0, 1, ..., as pandas labels columns without a name."""
+    return bool(fields) and fields == list(map(str, range(len(fields))))
+
+
+def find_head(text: str, subject: Subject, file: InputFile, start: int = 1) -> Head:
+    """Return the first rows from line `start`, under the delimiter that fits best."""
+    lines = list(islice(iter_lines(text, start), HEAD_LINES))
+    sample = "".join(line for _, line in lines) + "\t"  # a single column has no other
+    found = [delimiter for delimiter in _DELIMITERS if delimiter in sample]
+
+    def split(delimiter: str) -> Head:
+        rows = split_rows(iter(lines), delimiter, file.mark, join=False)
+        return judge_rows(rows, delimiter, subject)
+
+    def evidence(head: Head) -> tuple[bool, int, float, bool]:
+        return (
+            bool(head.below),
+            subject.rate_header(head.header.fields) if head.header else 0,
+            sum(subject.rate_record(row.fields) for row in head.below),
+            all(len(row.fields) > 1 for row in head.below or head.above[-2:]),
+        )
+
+    return max(map(split, file.delimiter or found), key=evidence)
+
+
+def judge_rows(rows: Iterator[Row], delimiter: str, subject: Subject) -> Head:
+    """Find the first record, and the best header above it."""
+    above, below = [], []
+    for row in rows:
+        if not row.is_comment and subject.rate_record(row.fields):
+            later = (row for row in rows if not row.is_comment and any(row.fields))
+            below = [row, *islice(later, 10)]
             break
-    return max(votes, key=votes.__getitem__, default=default)
+        above.append(as_labels(row, delimiter, subject))
+    width = max((len(row.fields) for row in below), default=0)
+
+    def rate(row: Row) -> tuple[int, bool]:
+        # Prose may hold any word, so it must have a word for each column.
+        n_spare = (width or len(row.fields)) - len(row.fields)
+        is_prose = delimiter == " " and (n_spare < 0 or len(row.fields) < 2)
+        is_prose = is_prose or (row.is_comment and n_spare != 0)
+        return 0 if is_prose else subject.rate_header(row.fields), not row.is_comment
+
+    best = max(above, key=rate, default=None)
+    header = best if best and rate(best)[0] else None
+    return Head(delimiter, header, above, below, width)
 
 
-def _split_rows(
-    lines: Sequence[str], uncommented: Sequence[str], delimiter: str
-) -> Rows:
-    comments: dict[int, str] = {}
-    rows = Rows(None, [], [], delimiter, comments)
-    numbered = enumerate(lines, 1)
-    for number, whole in numbered:
-        line = uncommented[number - 1]
-        if line != whole:
-            comments[number] = whole
-        if not line.strip():
+def as_labels(row: Row, delimiter: str, subject: Subject) -> Row:
+    """Return a row as text, without a comment's mark unless a label starts with it."""
+    labels = list(map(str, row.fields))
+    if row.is_comment:
+        bare = [re.sub(r"^\W+", "", labels[0]), *labels[1:]]
+        if delimiter == " ":
+            labels = list(filter(None, bare))
+        elif subject.rate_header(bare) > subject.rate_header(labels):
+            labels = bare
+    return row._replace(fields=labels)
+
+
+def as_table(
+    rows: Iterable[Row], labels: list[str], head: Head, max_bytes: float
+) -> Table:
+    """Return the rows as columns. A short one is padded, as spreadsheets leave it."""
+    n_named = max((n for n, label in enumerate(labels, 1) if label), default=0)
+    width, is_short = len(labels) or head.width, False
+    cells: list[Any] = []
+    lines, numbers, comments = array("q"), array("q"), []
+    for number, row in enumerate(rows):
+        fields = row.fields
+        if row.is_comment:
+            comments.append(row)
+        if row.is_comment or fields.count("") == len(fields):
             continue
-        if delimiter != " " and line.count('"') % 2 and is_open(line, delimiter):
-            following = (later for _, later in numbered)
-            rows.fields.append(_join(chain([line], following), number, delimiter))
-        else:
-            rows.fields.append(split_line(line, delimiter))
-        rows.lines.append(number)
-    return rows
+        if not lines:
+            is_short = bool(labels and len(fields) == width + 1 and fields[-1])
+            width = width + is_short or len(fields)
+        if len(fields) != width:
+            is_long = len(fields) > width and any(fields[n_named or width :])
+            if is_long or is_short or head.delimiter == " ":
+                raise ragged(row.line, len(fields), width)
+            check_size(len(cells) + width, max_bytes, "as a full table, it")
+            fields = fields[:width] + [""] * (width - len(fields))
+        cells += fields
+        lines.append(row.line)
+        numbers.append(number - len(comments))
+
+    columns = list(np.fromiter(cells, object).reshape(len(lines), width).T)
+    while len(columns) > (n_named or 1) and (columns[-1] == "").all():
+        columns.pop()  # left by a delimiter at the end of each line
+    labels = [*labels, ""][: len(columns)] if labels else []
+    table = Table(labels, columns, lines, numbers, head.delimiter, comments, is_short)
+    if is_short and not table.may_have_row_names():
+        raise ragged(lines[0], width, width - 1)
+    return table
 
 
-def is_open(line: str, delimiter: str) -> bool:
-    """Return True if the line ends inside a quoted field. 5" opens none."""
-    return _split_quoted(line + "\n", delimiter)[-1].endswith("\n")
+def ragged(line: int, n_fields: int, width: int) -> LineError:
+    return LineError(
+        line,
+        f"the row has {n_fields} fields, but the table has {width}. Name each column,"
+        " and put quotes around a field that holds the delimiter; or give delimiter="
+        " or comment=.",
+    )
 
 
-def _join(lines: Iterable[str], first: int, delimiter: str) -> list[str]:
-    ended = (line + "\n" for line in lines)
-    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
-    try:
-        return next(reader)
-    except csv.Error:
-        raise LineError(
-            first,
-            "a quotation mark opens a field, but none closes it. Add or remove it.",
-        ) from None
-
-
-def usual_width(fields: Iterable[list[str]]) -> int:
-    return Counter(map(len, fields)).most_common(1)[0][0]
-
-
-def as_columns(rows: Rows) -> tuple[list[list[str]], list[str]]:
-    """Return the columns and their labels. Without a header there are no labels."""
-    width = usual_width(rows.fields)
-    for line, row in zip(rows.lines, rows.fields, strict=True):
-        if len(row) != width:
+def refuse_marked_rows(table: Table, is_record: Callable[[list[Any]], bool]) -> None:
+    """Refuse a comment that could be a row whose name starts with #."""
+    for line, fields, _ in table.comments:
+        is_prose = table.delimiter == " " and len(fields) != len(table.columns)
+        if not is_prose and is_record(fields):
             raise LineError(
                 line,
-                f"{rows.delimiter.join(row)!r:.60} has {len(row)} fields, but other"
-                f" rows have {width}. Correct it, or give delimiter= or comment=; the"
-                " heading of a block of bars is written as '# dim 1'.",
+                "it could be a comment, or a row whose first field starts with #. Give"
+                " comment='#' to leave it out, or comment=None to read it.",
             )
-    columns = [[row[i] for row in rows.fields] for i in range(width)]
-    labels = [label.strip() for label in rows.header or ()]
-    n_named = count_named(labels)
-    while len(columns) > (n_named or 2) and not "".join(columns[-1]).strip():
-        columns.pop()  # left by a delimiter at the end of each line
-    is_short = 0 < len(labels) < width and n_named == len(columns) - 1
-    if is_short and _are_row_names(columns[0]):
-        labels.insert(0, "")  # R leaves its row names out of the header
-    if labels and not n_named <= len(columns) <= len(labels):
-        raise LineError(
-            rows.lines[0],
-            f"the row has {len(columns)} fields, but the header names {n_named}. Name"
-            " each column, or give delimiter= or comment=; with decimal commas,"
-            " separate the fields by semicolons.",
-        )
-    return columns, labels[: len(columns)]
-
-
-def count_named(header: Sequence[str]) -> int:
-    """Return the length of the header without the empty labels at its end."""
-    named = (n for n, label in enumerate(header, 1) if label.strip() or n == 1)
-    return max(named, default=0)
-
-
-def may_be_shifted(columns: Sequence[Sequence[str]], labels: Sequence[str]) -> bool:
-    """Return True if this may be R's table after a spreadsheet padded its header.
-
-    Each label then belongs to the next column. But the last may simply lack a name.
-    """
-    return bool(labels and labels[0] and not labels[-1]) and _are_row_names(columns[0])
-
-
-def _are_row_names(column: Sequence[str]) -> bool:
-    return len(set(column)) == len(column) and all(map(_R_ROW_NAME.fullmatch, column))

@@ -4,19 +4,22 @@ import os
 import re
 import tempfile
 import time
-import zipfile
+import zlib
 from http.client import HTTPException
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import urlopen
+from zipfile import BadZipFile, ZipFile
 
 from sklearn.utils import Bunch
 
-from .._text.unpacking import ARCHIVE_ERRORS, check_size
+from .._text.file import check_size
 from .._utils.parameters import check_real
 from ._tudataset import FileFault, load_tudataset
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*")
+# zipfile raises RuntimeError for an encrypted file, or an unknown method.
+_FAILURES = (EOFError, HTTPException, OSError, RuntimeError, BadZipFile, zlib.error)
 
 
 def fetch_tudataset(
@@ -69,7 +72,7 @@ def fetch_tudataset(
         try:
             _download(url, archive, timeout, max_bytes)
             _extract(archive, staged, max_bytes)
-        except (*ARCHIVE_ERRORS, HTTPException) as error:
+        except _FAILURES as error:
             if isinstance(error, HTTPError):
                 error.close()
             raise OSError(
@@ -124,7 +127,7 @@ def _extract(archive: Path, folder: Path, max_bytes: float) -> None:
         rf"(?:{folder.name}/)?({folder.name}_\w+\.txt|README\.txt)", re.ASCII
     )
     folder.mkdir()
-    with zipfile.ZipFile(archive) as contents:
+    with ZipFile(archive) as contents:
         members = {
             match[1]: member
             for member in contents.infolist()

@@ -1,173 +1,176 @@
-"""From the columns of a file to bars: by argument, by header, or by their values."""
+"""From the columns of a file to bars: by argument, by header, or by a tool's layout."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Collection
+from itertools import cycle
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .._diagrams.columns import (
-    ROW_NAMES,
+    CUBICAL_RIPSER_WIDTHS,
     are_likely_dimensions,
     counts_rows,
-    dimension_columns,
     find_roles,
-    is_cubical_ripser,
-    is_dimension,
     is_whole,
-    join_bars,
     names_bars,
-    names_dimensions,
     read_groups,
-    runs_forward,
-    search_other_columns,
-    split_by_dimension,
+    role_of,
 )
-from .._text.file import InputFile
-from .._utils.input_warnings import warn
-from .._utils.typing import Floats
+from .._diagrams.stand_ins import is_largest
+from .._diagrams.tables import read_table
+from .._text.file import InputFile, LineError
+from .._text.numbers import find_decimal, is_rounded, read_numbers
+from .._text.table import Table
+from .._utils.floats import MAX_EXACT
+from .._utils.typing import Floats, Ints
 
-Diagram = Floats | dict[int, Floats]
-Roles = Sequence[str | None]
-"""The `columns` of `read_diagram`."""
+StandIn = float | str | None
 
-# What pandas, R and spreadsheets call a column that has no name.
+# What pandas, R and spreadsheets call row numbers, and a column without a name.
+_ROW_NUMBERS = re.compile(r"|unnamed: 0|index|id", re.IGNORECASE)
 _NO_NAME = re.compile(r"(?:v|x|col|column|column_)? ?\d+", re.IGNORECASE)
-_PLAIN = {"birth": 0, "death": 1}
-_DIMENSION_FIRST = {"dimension": 0, "birth": 1, "death": 2}
-_DIMENSION_LAST = {"birth": 0, "death": 1, "dimension": 2}
-_FIELD_FIRST = {"dimension": 1, "birth": 2, "death": 3}  # GUDHI's, after its prime
+# Where a bar is born or dies. Such columns repeat, but number no samples.
+_LOCATION = re.compile(r"[xyzw][12]|(?:birth|death)[ _.-].+", re.IGNORECASE)
+_FIRST = ["dimension", "birth", "death"]
+_ROWS_COMPARED = 1000
 
 
-class Table(NamedTuple):
-    labels: list[str]  # empty without a header
-    columns: Sequence[Any]  # as they are stored
-    numbers: Callable[[Sequence[int]], Floats]  # some of the columns, free of NaN
-    place: Callable[[int], str]  # of a row, for errors
-    may_be_gudhi: bool = False
+class Request(NamedTuple):
+    """The arguments of `read_diagram`."""
+
+    file: InputFile
+    columns: list[str | None] | None
+    header: bool | None
+    stand_in: StandIn
 
 
-def read_bars(table: Table, given: Roles | None, file: InputFile) -> Diagram:
-    if roles := _named_roles(table, given, file):
-        found = take_roles(table, roles)
+class Bars(NamedTuple):
+    """The bars of a file, in its order."""
+
+    ends: Floats
+    dimensions: NDArray[Any] | None
+    listed: Collection[int] = ()  # the dimensions that have a heading, if no bar
+
+
+def read_bars(table: Table, request: Request) -> Bars:
+    labels: list[Any] = request.columns or table.labels
+    if len(table.lines) == 0 and (names_bars(labels) or not table.columns):
+        has_dimensions = "dimension" in find_roles(labels)
+        return Bars(np.empty((0, 2)), np.empty(0) if has_dimensions else None)
+    if request.columns and len(labels) != len(table.columns):
+        raise unclear(f"it has {len(table.columns)} columns")
+    if names_bars(labels):
+        roles = find_roles(labels).values()
+        needed = [i for i in roles if read_groups(table.columns[i]) is None]
+        columns = _with_numbers(table, needed, request)
     else:
-        numbers = table.numbers(_unnamed_columns(table))
-        guessed = _guess_roles(numbers, table.may_be_gudhi)
-        found = {role: numbers[:, position] for role, position in guessed.items()}
-    if "dimension" not in found:
-        return join_bars(found)
+        first = int(len(labels) > 1 and bool(_ROW_NUMBERS.fullmatch(labels[0])))
+        if not all(map(_NO_NAME.fullmatch, labels[first:])):
+            raise unclear(f"its header {labels!r:.100} does not name birth and death")
+        needed = list(range(first, len(table.columns)))
+        columns = _with_numbers(table, needed, request)[first:]
+        labels = _find_layout(columns, is_gudhi=table.delimiter == " " and not labels)
 
-    dimensions = found["dimension"]
-    is_likely = are_likely_dimensions(dimensions)
-    if not is_likely and not (valid := is_dimension(dimensions)).all():
-        row = int(valid.argmin())
-        raise ValueError(
-            f"{table.place(row)}: {dimensions[row]} is not a dimension. Correct it, or"
-            " give the order of the columns, as in columns=['birth', 'death',"
-            " 'dimension']."
-        )
-    diagrams = split_by_dimension(join_bars(found), dimensions)
-    if not roles and not is_likely:
-        warn(
-            f"{file.path}: a column that goes up to {max(diagrams):g} was taken for the"
-            " dimension. Give columns= to confirm or correct that."
-        )
-    return diagrams
+    named = {
+        f"column {i + 1}" if i and not label else label: column
+        for i, (label, column) in enumerate(zip(labels, columns, strict=False))
+        if role_of(label) or not (label is None or _LOCATION.fullmatch(label))
+    }
+    try:
+        ends, dimensions = read_table(named, list(named))
+    except ValueError as error:
+        raise unclear(str(error).partition(". ")[0]) from None
+    if dimensions is not None and are_likely_dimensions(dimensions):
+        dimensions = dimensions.astype(np.uint8)  # a copy, so the table can be freed
+    return Bars(ends, dimensions)
 
 
-def _named_roles(table: Table, given: Roles | None, file: InputFile) -> dict[str, int]:
-    """Return the position of each role that the argument or the header names."""
-    if given is not None:
-        if len(given) != len(table.columns):
-            raise ValueError(
-                f"it has {len(table.columns)} columns, which {given} does not"
-                " describe. Give columns= with one entry for each: 'birth', 'death',"
-                " 'dimension' or None."
-            )
-        return find_roles(given)
-    if not names_bars(table.labels):
-        return {}
-    roles = find_roles(table.labels)
-    if "dimension" not in roles:
-        labels = [name or f"column {n}" for n, name in enumerate(table.labels, 1)]
-        if not table.labels[0] and not names_dimensions(table.columns[0]):
-            labels[0] = ""  # it numbers the rows
-        others = search_other_columns(labels, table.columns.__getitem__)
-        if others.dimension is not None:
-            roles["dimension"] = others.dimension
-        if others.doubtful:
-            warn(
-                f"{file.path}: the columns {others.doubtful!r:.100} were ignored, and"
-                " all bars put in one diagram. Give columns=, with 'dimension' for the"
-                " one that holds it and None for one to ignore."
-            )
-    return roles
-
-
-def take_roles(table: Table, roles: dict[str, int]) -> dict[str, Floats]:
-    found = {}
-    if "dimension" in roles:
-        groups = read_groups(table.columns[roles["dimension"]])
-        found = {} if groups is None else {"dimension": groups}
-    rest = {role: position for role, position in roles.items() if role not in found}
-    return found | dict(zip(rest, table.numbers(list(rest.values())).T, strict=True))
-
-
-def _unnamed_columns(table: Table) -> range:
-    first = 1 if table.labels[1:] and ROW_NAMES.fullmatch(table.labels[0]) else 0
-    if not all(map(_NO_NAME.fullmatch, table.labels[first:])):
-        raise ValueError(
-            f"its header {table.labels!r:.100} does not name birth and death. Say what"
-            " each column holds, as in columns=['birth', 'death'], with 'persistence'"
-            " for a length and None for a column to ignore."
-        )
-    return range(first, len(table.columns))
-
-
-def _guess_roles(table: Floats, may_be_gudhi: bool) -> dict[str, int]:
-    width, first = table.shape[1], table[:, 0]
-    if width == 2:
-        return _PLAIN
-    if width == 3:
-        return _guess_among_three(table, may_be_gudhi)
-    if width == 4 and (is_whole(first) & (first >= 2)).all():
-        return _FIELD_FIRST
-    if is_cubical_ripser(table):
-        return _DIMENSION_FIRST
-    raise ValueError(
-        f"it has {width} columns and no header that names birth and death. Say what"
-        " they hold, as in columns=[None, 'dimension', 'birth', 'death']."
+def unclear(problem: str) -> ValueError:
+    return ValueError(
+        f"{problem}. Say what each column holds, as in columns={_FIRST}, with"
+        " 'persistence' for a length and None for a column to ignore."
     )
 
 
-def _guess_among_three(table: Floats, may_be_gudhi: bool) -> dict[str, int]:
-    if counts_rows(table[:, 0]):
-        raise ValueError(
-            "it is ambiguous: its first column may number the rows or give dimensions."
-            " Give columns=[None, 'birth', 'death'] or columns=['dimension', 'birth',"
-            " 'death']."
-        )
-    candidates = [c for c in (0, 2) if are_likely_dimensions(table[:, c])]
-    if not candidates and _marks_essential_bars(table[:, 0]):
-        raise ValueError(
-            "it seems to be in CubicalRipser's old form, where dimension -1 marks a bar"
-            " that never dies. Compute it again with a current CubicalRipser, or give"
-            " each such row its dimension and the death inf."
-        )
-    if len(candidates) != 1:
-        candidates = dimension_columns(table)
-    # GUDHI's order settles a tie. If neither fits, it lets the bad line be named.
-    is_gudhi = may_be_gudhi and (not candidates or runs_forward(table, 0))
-    if len(candidates) == 1:
-        return _DIMENSION_FIRST if candidates == [0] else _DIMENSION_LAST
-    if is_gudhi:
-        return _DIMENSION_FIRST
-    problem = "it is ambiguous: both" if candidates else "neither"
-    raise ValueError(
-        f"{problem} of its outer columns can be the dimension. Give"
-        " columns=['dimension', 'birth', 'death'] or columns=['birth', 'death',"
-        " 'dimension'], with None for a column to ignore."
-    )
+def _with_numbers(table: Table, needed: list[int], request: Request) -> list[Any]:
+    """Return the columns as numbers. Those that are not needed may stay text."""
+    columns = list(table.columns)
+    texts = [columns[i] for i in needed if columns[i].dtype == object]
+    fields = np.concatenate(texts) if texts else ()
+    decimal = find_decimal(fields, cycle(table.lines), table.delimiter, request.file)
+    for i, column in enumerate(columns):
+        values = read_numbers(column, decimal) if column.dtype == object else column
+        if i in needed:
+            columns[i] = as_exact(values, column, table.lines, request.stand_in)
+        elif column.dtype == object and set(column[np.isnan(values)]) <= {"", "NA"}:
+            columns[i] = values
+    return columns
 
 
-def _marks_essential_bars(dimensions: Floats) -> bool:
-    is_mark = dimensions == -1
-    return bool(is_mark.any()) and are_likely_dimensions(dimensions[~is_mark])
+def as_exact(
+    values: NDArray[Any], fields: Any, lines: Any, stand_in: StandIn
+) -> Floats:
+    """Return the values as floats, or name a field that is no number or is rounded."""
+    if values.dtype.kind not in "biuf":
+        raise ValueError("it holds values that are not real numbers. Convert them.")
+    values = values.astype(np.float64, copy=False)
+    if np.isnan(values).any():
+        row = int(np.isnan(values).argmax())
+        raise LineError(
+            lines[row],
+            f"{str(fields[row])!r:.40} is not a number. Correct or remove the row, or"
+            " give delimiter= or comment=; a bar that never dies has death inf.",
+        )
+    for row in find_large(values, stand_in):
+        if is_rounded(fields[row], values[row]):
+            raise LineError(
+                lines[row],
+                f"{str(fields[row])!r:.40} is an integer beyond 2**53, which float64"
+                " would round. Subtract an offset, or give it as infinite_death=.",
+            )
+    return values
+
+
+def find_large(values: Floats, stand_in: StandIn) -> Ints:
+    """Return the positions of the values past 2**53 that do not stand for infinity."""
+    places = np.flatnonzero((values >= MAX_EXACT) | (values <= -MAX_EXACT))
+    large = values[places]
+    given = np.nan if isinstance(stand_in, str | None) else float(stand_in)
+    return places[~is_largest(large) & (large != given)]
+
+
+def _find_layout(columns: list[Floats], is_gudhi: bool) -> list[Any]:
+    """Return the roles of unnamed columns. Between spaces, GUDHI's layout is likely."""
+    width, first = len(columns), columns[0]
+    if width in (2, 3):
+        return _find_dimension(columns, is_gudhi) if width == 3 else ["birth", "death"]
+    if width == 4 and is_gudhi and (is_whole(first) & (first >= 2)).all():
+        return [None, *_FIRST]  # after the field of the coefficients
+    are_cells = all(is_whole(coordinates).all() for coordinates in columns[3:])
+    if width in CUBICAL_RIPSER_WIDTHS and are_cells and are_likely_dimensions(first):
+        return _FIRST
+    raise unclear(f"it has {width} columns, and no header that names birth and death")
+
+
+def _find_dimension(columns: list[Floats], is_gudhi: bool) -> list[str]:
+    """Return the roles of three columns, if only one reading of them makes sense."""
+    first, middle, last = columns
+    is_first, is_last = are_likely_dimensions(first), are_likely_dimensions(last)
+    is_gudhi = is_gudhi and is_first and not (is_last and (middle > last).any())
+    are_distinct = is_first and 1 < len(set(first[:_ROWS_COMPARED])) == len(first)
+    if counts_rows(first) or (are_distinct and not is_gudhi):
+        raise unclear("its first column could number the rows")
+    if _is_length(last, first, middle) and (is_first or last.max() > 1):
+        raise unclear("its last column could be the persistence")
+    if is_gudhi or is_first != is_last:
+        return _FIRST if is_first else ["birth", "death", "dimension"]
+    raise unclear(f"{'either' if is_first else 'no'} outer column could be a dimension")
+
+
+def _is_length(*columns: Floats) -> bool:
+    """Return True if the first column is the distance of the others, as rounded."""
+    lengths, births, deaths = (column[:_ROWS_COMPARED] for column in columns)
+    with np.errstate(invalid="ignore", over="ignore"):
+        return len(lengths) > 0 and np.allclose(lengths, abs(deaths - births), 1e-4, 0)

@@ -1,155 +1,153 @@
 """Text tables of bars: the files of GUDHI, Perseus and CubicalRipser, CSV and TSV."""
 
+import io
 import re
-from collections.abc import Sequence
-from contextlib import suppress
+from bisect import bisect
+from itertools import repeat
 
 import numpy as np
 
-from .._diagrams.columns import find_roles, names_bars
-from .._text.comments import warn_of_lost_rows
-from .._text.decoding import LineError
-from .._text.file import InputFile
-from .._text.numbers import NUMBER, find_decimal, parse_column, without_group_spaces
-from .._text.table import MAX_PREAMBLE, Rows, as_columns, may_be_shifted, split_line
-from .._utils.floats import MAX_EXACT
-from .._utils.typing import Floats
-from ._blocks import split_blocks
-from ._columns import Diagram, Roles, Table, read_bars
-from ._header import find_rows, may_be_pandas_header
-from ._infinity import StandIn, stands_for_infinity
-from ._rounding import refuse_rounded
-from ._row_names import with_aligned_header
+from .._diagrams.columns import role_of
+from .._text.file import LineError
+from .._text.numbers import find_decimal, is_number
+from .._text.table import (
+    Head,
+    Subject,
+    Table,
+    as_table,
+    counts_columns,
+    find_head,
+    iter_lines,
+    refuse_marked_rows,
+    split_rows,
+)
+from ._columns import Bars, Request, find_large, read_bars, unclear
 
-_SHORT_HEAD = 4  # lines: enough for a title, a header and two bars
-_HEAD_CHARACTERS = 100 * MAX_PREAMBLE
-_LONG_INTEGER = re.compile(r"(?<![.\d])\d{16}")
-
-
-def read_text(
-    text: str,
-    file: InputFile,
-    *,
-    is_plain: bool,
-    roles: Roles | None,
-    header: bool | None,
-    stand_in: StandIn,
-) -> Diagram:
-    """Return the bars in `text`. `is_plain` says that NumPy may open `file` itself."""
-    end = text.find("\n", _HEAD_CHARACTERS)
-    lines = (text if end < 0 else text[:end]).split("\n", MAX_PREAMBLE)[:MAX_PREAMBLE]
-    rows = _read_head(lines, header, file)
-    table = _read_clean(text, rows, file, is_plain, stand_in) if rows else None
-    if rows is None or table is None:
-        rows = find_rows(text.split("\n"), header, file)
-        table = _read_fields(rows, file, stand_in) if rows.fields else None
-        if table and roles is None:
-            table = with_aligned_header(table, file)
-    if table:
-        diagram = read_bars(table, roles, file)
-    else:
-        has_dimensions = "dimension" in find_roles(roles or rows.header or ())
-        diagram = {} if has_dimensions else np.empty((0, 2))
-    labels = roles or (table.labels if table else rows.header) or ()
-    warn_of_lost_rows(_commented_bars(rows, labels), file)
-    return split_blocks(diagram, rows, file)
+_NUMBERS = r"(?im)^([-+.,;|\d \teinf]*[\d.f])[ \t]+"  # in front of a comment
+_FAULTY_NUMBER = re.compile(r"(?i)[-+.\[(]*\d.*|nan?|n/a|null|none|#.*")
+_DIMENSION = r"(?:dim(?:ension)?|degree|betti|H)[\s:=_-]*(\d{1,3})"
+_WORD = r"(?:persisten\w+|homolog\w+|intervals|diagrams?|bar\w*|pairs|in|of|for)"
+_HEADING = re.compile(
+    rf"(?i)\W*+(?:{_WORD}\W++)*{_DIMENSION}(?:\W++(?:\d+ )?{_WORD})*\W*"
+)
+_PERHAPS_HEADING = re.compile(
+    rf"(?i)\b(?:{_DIMENSION}|dim|dgm|component|loop|cycle|hole|void|cavit)|^\W*\d:?$"
+)
 
 
-def _commented_bars(rows: Rows, labels: Roles) -> list[int]:
-    """Return the lines of comments that may be bars with a name such as "# 1"."""
-    if not (rows.comments and names_bars(labels)):
-        return []
-    positions = find_roles(labels).values()
-    if 0 in positions:  # no number starts with #
-        return []
-    found = []
-    for line in sorted(rows.comments.keys() - rows.lines):
-        fields = split_line(rows.comments[line], rows.delimiter)
-        numbers = (NUMBER.fullmatch(fields[i].strip()) for i in positions)
-        if len(fields) == len(labels) and sum(map(bool, numbers)) >= 2:
-            found.append(line)
-    return found
+def _rate_header(fields: list[str]) -> int:
+    roles = set(map(role_of, fields)) - {None}
+    if roles & {"birth", "death"} and "and" not in fields:  # as in a title
+        return len(roles)
+    return int(len(fields) > 2 and not fields[0] and counts_columns(fields[1:]))
 
 
-def _read_head(lines: list[str], header: bool | None, file: InputFile) -> Rows | None:
-    """Return the header and the first bars, from as few lines as will show them."""
-    with suppress(ValueError):
-        rows = find_rows(lines[:_SHORT_HEAD], header, file)
-        if len(rows.fields) >= 2 and not may_be_pandas_header(rows):
-            return rows
-    with suppress(ValueError):
-        rows = find_rows(lines, header, file)
-        if rows.fields:
-            return rows
-    return None
+def _rate_bar(fields: list[str]) -> float:
+    n_numbers = sum(map(is_number, fields)) if len(fields) > 1 else 0
+    return n_numbers / len(fields) if n_numbers > 1 and not _rate_header(fields) else 0
 
 
-def _read_clean(
-    text: str, head: Rows, file: InputFile, is_plain: bool, stand_in: StandIn
-) -> Table | None:
-    """Return what `_read_fields` would, but quickly; or None if NumPy cannot."""
-    if head.delimiter == ";" or file.decimal == ",":
-        return None  # there a point may separate thousands
-    first_line = head.lines[0]
-    try:
-        columns, labels = as_columns(head)
-        if may_be_shifted(columns, labels):
-            return None
-        values = np.loadtxt(
-            file.path.absolute() if is_plain else text.split("\n"),
-            delimiter=None if head.delimiter == " " else head.delimiter,
-            comments=None,
-            skiprows=first_line - 1,
-            ndmin=2,
-            encoding="utf-8",
+def read_text(text: str, request: Request) -> Bars:
+    file = request.file
+    mark = re.escape(file.mark or "")
+    if mark and re.search(rf"{mark}(?<=[ \t]{mark})", text):  # a comment after a bar
+        text = re.sub(rf"{_NUMBERS}{mark}.*", r"\1", text)
+    head = find_head(text, Subject(_rate_header, _rate_bar), file)
+    labels, start = _find_start(head, request.header)
+    table = _read_plain(text, labels, start, head, request)
+    if table is None:
+        rows = split_rows(iter_lines(text, start), head.delimiter, file.mark, join=True)
+        table = as_table(rows, labels, head, file.max_bytes)
+    if table.is_header_short:
+        table = table.shifted()
+    elif table.may_have_row_names() and not request.columns:
+        raise unclear("the last column has no name, and the first could be row names")
+    above = [row for row in head.above if row.is_comment and row.line < start]
+    table = table._replace(comments=[*above, *table.comments])
+    roles = request.columns or table.labels
+    if file.comment == "auto" and roles and not role_of(roles[0]):
+        refuse_marked_rows(table, lambda row: _rate_bar(row[1:]) > 0)
+    bars = read_bars(table, request)
+    return _split_blocks(bars, table, request) if bars.dimensions is None else bars
+
+
+def _find_start(head: Head, header: bool | None) -> tuple[list[str], int]:
+    """Return the labels, and the number of the first line below them or the title."""
+    if head.header:
+        return head.header.fields, head.header.line + 1
+    text = [row for row in head.above if not row.is_comment and any(row.fields)]
+    faulty = [r for r in text if _FAULTY_NUMBER.fullmatch(next(filter(None, r.fields)))]
+    if faulty or not head.below:  # it is no title, and reading it will name the line
+        return [], min((row.line for row in faulty or text), default=1)
+
+    first, last = head.below[0], text[-1].fields if text else []
+    n_labels = len(last) - last.count("")
+    if head.delimiter != " " and n_labels >= max(head.width - 1, 2):
+        return last, first.line
+    # Words in a comment or between spaces are a title, unless a header is promised.
+    labels = [row.fields for row in head.above if len(row.fields) == head.width]
+    is_pandas = counts_columns(first.fields) and header is not False
+    if is_pandas and (labels if header else head.delimiter != " "):
+        raise LineError(
+            first.line,
+            "it could be a bar, or the header that pandas writes. Give header=False, or"
+            " header=True with no other labels above it.",
         )
+    if header and (is_pandas or not head.above):
+        return first.fields, first.line + 1
+    return labels[-1] if header and labels else [], first.line
+
+
+def _read_plain(
+    text: str, labels: list[str], start: int, head: Head, request: Request
+) -> Table | None:
+    """Return a table of nothing but numbers quickly, and None for any other."""
+    delimiter, width = head.delimiter, head.width
+    if not width or (labels and not (len(labels) == width and labels[-1])):
+        return None
+    body = text.split("\n", start - 1)[-1]
+    sample = [field for row in head.below for field in row.fields]
+    try:
+        decimal = find_decimal(sample, repeat(0), delimiter, request.file)
+        if decimal == "," and (delimiter == "," or "." in body):
+            return None
+        data = (body.replace(",", ".") if decimal == "," else body).encode()
+        source, body = io.TextIOWrapper(io.BytesIO(data), "utf-8"), ""
+        separator = None if delimiter == " " else delimiter
+        values = np.loadtxt(source, comments=None, delimiter=separator, ndmin=2)
     except ValueError:
         return None
-    if np.isnan(values).any():
+    if values.shape[1] != width or np.isnan(values).any():
         return None
-    large = values[(values >= MAX_EXACT) | (values <= -MAX_EXACT)]
-    if not stands_for_infinity(large, stand_in).all() and _LONG_INTEGER.search(text):
+    if len(find_large(values.ravel(), request.stand_in)):  # it may have been rounded
         return None
-
-    def place(row: int) -> str:
-        filled = [n for n, line in enumerate(text.split("\n"), 1) if line.strip()]
-        return f"line {filled[filled.index(first_line) + row]}"
-
-    def numbers(positions: Sequence[int]) -> Floats:
-        is_all = list(positions) == list(range(values.shape[1]))
-        return values if is_all else values[:, positions]
-
-    may_be_gudhi = head.delimiter == " " and not labels
-    return Table(labels, list(values.T), numbers, place, may_be_gudhi)
+    lines = range(start, start + len(values))  # but for blank ones
+    return Table(labels, list(values.T), lines, delimiter=delimiter)
 
 
-def _read_fields(rows: Rows, file: InputFile, stand_in: StandIn) -> Table:
-    columns, labels = as_columns(rows)
+def _split_blocks(bars: Bars, table: Table, request: Request) -> Bars:
+    """Give the bars the dimensions in the headings above them, such as "# dim 1"."""
+    comments = {row.line: " ".join(row.fields) for row in table.comments}
+    starts = {line: bisect(table.lines, line) for line in comments}
+    found = {line: _HEADING.fullmatch(text) for line, text in comments.items()}
+    headings = {line: int(match[1]) for line, match in found.items() if match}
+    if len(headings) < 2 or starts[min(headings)] > 0:
+        headings = {}
+    for line, text in comments.items():
+        if line not in headings and 0 < starts[line] < len(bars.ends):
+            refuse_heading(line, text, f"{request.file.mark} dim 1", request)
+    if not headings:
+        return bars
+    counts = np.diff([*map(starts.get, headings), len(bars.ends)])
+    listed = list(headings.values())
+    return Bars(bars.ends, np.repeat(np.array(listed, float), counts), listed)
 
-    def numbers(positions: Sequence[int]) -> Floats:
-        return _parse([columns[i] for i in positions], rows, file.decimal, stand_in)
 
-    def place(row: int) -> str:
-        return f"line {rows.lines[row]}"
-
-    return Table(labels, columns, numbers, place, rows.delimiter == " " and not labels)
-
-
-def _parse(
-    columns: list[list[str]], rows: Rows, decimal: str | None, stand_in: StandIn
-) -> Floats:
-    """Return some columns of `rows` as floats, or name the first bad field."""
-    columns = list(map(without_group_spaces, columns))
-    decimal = decimal or find_decimal(columns, rows.lines, rows.delimiter)
-    table = np.array([parse_column(column, decimal) for column in columns]).T
-    if np.isnan(table).any():
-        row, column = np.argwhere(np.isnan(table))[0]
+def refuse_heading(line: int, comment: str, example: str, request: Request) -> None:
+    """Refuse a comment between bars that may start another dimension."""
+    if request.file.comment == "auto" and _PERHAPS_HEADING.search(comment):
         raise LineError(
-            rows.lines[row],
-            f"{columns[column][row].strip()!r:.40} is not a number. Correct or remove"
-            " the row, or give delimiter= or comment=; a bar that never dies has death"
-            " inf.",
+            line,
+            f"{comment!r:.60} could start another dimension. Head every block with a"
+            f" line such as {example!r}, or give comment='#' if it is only a note.",
         )
-    for values, fields in zip(table.T, columns, strict=True):
-        refuse_rounded(values, fields, rows.lines, decimal, stand_in)
-    return table

@@ -2,13 +2,13 @@ import pytest
 
 from skexterior.datasets import load_molecules
 
+from ..io.files import save
+
 
 @pytest.fixture
 def load(tmp_path):
-    def load(content, **options):
-        path = tmp_path / "own"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return load_molecules(path, **options)
+    def load(content, suffix=None, **options):
+        return load_molecules(save(tmp_path / "own", content, suffix), **options)
 
     return load
 

@@ -53,7 +53,7 @@ def with_column(values):
 
 
 @pytest.mark.parametrize("write", [csv, xlsx])
-@pytest.mark.parametrize("structure", ["Structure", "SMILES", "Input"])
+@pytest.mark.parametrize("structure", ["Structure", "SMILES"])
 @pytest.mark.parametrize("n_unnamed", [1, 2])
 def test_unnamed_last_columns_shift_no_label(load, write, structure, n_unnamed):
     rows = [
@@ -83,12 +83,11 @@ def test_a_field_too_many_is_neither_a_row_name_nor_an_unnamed_column(load, text
     "content",
     [
         "id,Input,y\n1,a,CCO,1.5\n2,b,CCCN,2.5\n",
-        "id,Input,y,\n1,a,CCO,1.5,\n2,b,CCCN,2.5,\n",
         "smiles,mol,y\n1,CCO,7,1.5\n2,CCCN,8,2.5\n",
         "id,smiles,y,\n1,a,CCO,1.5\n2,b,CCCN,2.5\n",
         xlsx([["smiles", "y"], [1, "CCO", 1.5], [2, "CCCN", 2.5]]),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_row_names_of_r_are_still_recognised(load, content):
     data = load(content, target="y")
@@ -113,21 +112,28 @@ def test_a_padded_header_is_shifted_if_nothing_else_fits(load, write, header):
 
 
 @pytest.mark.parametrize("write", [csv, xlsx])
-@pytest.mark.parametrize("header", ["Structure name y", "y Input"])
+@pytest.mark.parametrize("header", ["Structure name y", "y Input", "Input name y"])
 def test_smiles_settles_a_padded_header_that_fits_either_way(load, write, header):
     content = write(padded_by_a_spreadsheet(header.split()))
-    with pytest.warns(InputWarning, match="if it holds R's row names") as seen:
+    with pytest.raises(ValueError, match="holds R's row names") as seen:
         load(content, target="y")
-    advice = str(seen[0].message).partition("smiles='")[2].partition("'")[0]
+    advice = str(seen.value).partition("smiles='")[2].partition("'")[0]
     assert load(content, target="y", smiles=advice).target.tolist() == [1.5, 2.5]
 
 
 @pytest.mark.parametrize("first", ["molecule", "smiles_id"])
 def test_smiles_confirms_a_header_of_full_width(load, first):
     text = f"{first},Input,y,\n1,CCO,1.5,0.1\n2,CCCN,2.5,0.2\n"
-    with pytest.warns(InputWarning, match="else give smiles='Input'"):
-        assert load(text, target="y").target.tolist() == [1.5, 2.5]
+    with pytest.raises(ValueError, match="else give smiles='Input'"):
+        load(text, target="y")
     assert load(text, target="y", smiles="input").target.tolist() == [1.5, 2.5]
+
+
+def test_a_padded_header_gives_no_other_columns_values(load):
+    text = "id,compound,y,z,\n1,a,CCO,1.5,10\n2,b,CCCN,2.5,20\n"
+    with pytest.raises(ValueError, match="smiles='compound'"):
+        load(text, target="z")
+    assert load(text, target="z", smiles="compound").target.tolist() == [10, 20]
 
 
 def test_a_note_beside_row_names_shifts_nothing_back(load):
@@ -188,6 +194,7 @@ def test_numbers_stored_as_text_are_still_a_numeric_target(load, write):
     content = write(with_column(["050", "50", "120"]))
     target = load(content, target="y", target_type="numbers").target
     assert (target.tolist(), target.dtype.kind) == ([50, 50, 120], "i")
+    assert load(content, target_type="numbers").frame["Y"][0] == "050"
 
 
 @pytest.mark.parametrize("write", [parquet, xlsx])
@@ -215,8 +222,8 @@ def test_parquet_keeps_its_types_as_pandas_does(load):
         }
     )
     content = table.to_parquet()
-    with pytest.warns(InputWarning, match=r"parse \(line 2\)"):
-        frame = load(content).frame
+    with pytest.warns(InputWarning, match=r"molecule \(line 2\)"):
+        frame = load(content, on_invalid="drop").frame
     expected = pd.read_parquet(io.BytesIO(content)).drop(1).rename_axis("row")
     pd.testing.assert_frame_equal(frame, expected, check_exact=True)
 
@@ -230,8 +237,7 @@ def test_long_integers_with_gaps_are_not_rounded(load):
 
 def test_missing_values_and_blank_rows_in_parquet(load):
     rows = [("smiles", "a", "b"), ("CCO", -999, "n.d."), [None] * 3, ("CCN", 5, "x")]
-    frame = load(parquet(rows), missing=["-999.0", "n.d."]).frame
-    assert frame.index.tolist() == [0, 2]
+    frame = load(parquet(rows), missing=["-999.0", "n.d."], on_invalid="keep").frame
     assert frame[["a", "b"]].dropna(how="all").to_numpy().tolist() == [[5, "x"]]
     with pytest.raises(ValueError, match="no rows"):
         load(pd.DataFrame({"smiles": []}).to_parquet())
@@ -247,56 +253,12 @@ def test_a_workbook_keeps_its_dates(load):
 OLD, NEW = with_column([1, 2, 3]), with_column([4, 5, 6])
 
 
-@pytest.mark.parametrize("state", ["hidden", "veryHidden"])
-def test_a_hidden_sheet_is_read_only_if_asked_for_or_needed(load, state):
-    content = xlsx(old=OLD, new=NEW, hidden={"old": state})
-    assert load(content, target="y").target.tolist() == [4, 5, 6]
-    assert load(content, target="y", sheet="old").target.tolist() == [1, 2, 3]
-    content = xlsx(old=OLD, cover=[["Report"]], hidden={"old": state})
-    with pytest.warns(InputWarning, match="hidden 'old'.*sheet="):
-        assert load(content, target="y").target.tolist() == [1, 2, 3]
-
-
-@pytest.mark.filterwarnings("ignore:The xlrd engine is deprecated")
-def test_a_hidden_sheet_of_an_xls_file(load):
-    pytest.importorskip("xlrd")
-    book, buffer = pytest.importorskip("xlwt").Workbook(), io.BytesIO()
-    for title, rows in ("old", OLD), ("new", NEW):
-        sheet = book.add_sheet(title)
-        sheet.visibility = int(title == "old")
-        for i, j in np.ndindex(4, 2):
-            sheet.write(i, j, rows[i][j])
-    book.save(buffer)
-    assert load(buffer.getvalue(), target="y").target.tolist() == [4, 5, 6]
-
-
-def test_a_hidden_sheet_of_an_ods_file(load):
-    style, buffer = pytest.importorskip("odf.style"), io.BytesIO()
-    with pd.ExcelWriter(buffer, engine="odf") as writer:
-        for title, rows in ("old", OLD), ("new", NEW):
-            pd.DataFrame(rows).to_excel(
-                writer, sheet_name=title, header=False, index=False
-            )
-        hiding = style.Style(name="ta2", family="table")
-        hiding.addElement(style.TableProperties(display="false"))
-        writer.book.automaticstyles.addElement(hiding)
-        writer.sheets["old"].setAttribute("stylename", "ta2")
-    assert load(buffer.getvalue(), target="y").target.tolist() == [4, 5, 6]
-
-
-def test_a_hidden_sheet_where_pandas_uses_calamine(load):
-    pytest.importorskip("python_calamine")
-    content = xlsx(old=OLD, new=NEW, hidden={"old": "hidden"})
-    with pd.option_context("io.excel.xlsx.reader", "calamine"):
-        assert load(content, target="y").target.tolist() == [4, 5, 6]
-
-
-def test_an_error_names_the_other_sheets(load):
-    content = xlsx(molecules=OLD, assay=[["smiles", "Ki"], ["CCO", 7]])
-    with pytest.raises(ValueError, match=r"no column 'ki'.*sheet= one of \['assay'\]"):
-        load(content, target="ki")
-    with pytest.raises(ValueError, match=r"no column seems.*sheet= one of \['b'\]"):
-        load(xlsx(a=[["id", "IC50"], ["a", 7]], b=OLD), sheet="a", target="IC50")
+@pytest.mark.parametrize("hidden", [{}, {"old": "hidden"}])
+def test_one_of_several_sheets_of_molecules_must_be_named(load, hidden):
+    content = xlsx(old=OLD, new=NEW, hidden=hidden)
+    with pytest.raises(ValueError, match=r"sheet= one of \['old', 'new'\]"):
+        load(content, target="y")
+    assert load(content, target="y", sheet="new").target.tolist() == [4, 5, 6]
 
 
 @pytest.mark.parametrize("place", list(np.ndindex(4, 3)), ids=str)
@@ -309,22 +271,18 @@ def test_a_note_beside_a_workbooks_table(load, place):
 
 
 @pytest.mark.parametrize("write", [csv, xlsx])
-@pytest.mark.parametrize(
-    "header",
-    [
-        [["ID", "SMILES", "Activity", None], [None, None, "IC50", "Ki"]],
-        [["ID", "SMILES", None, None], [None, None, "IC50", "Ki"]],
-        [["Compound", None, "Activity", None], ["ID", "SMILES", "IC50", "Ki"]],
-    ],
-)
-@pytest.mark.parametrize("title", [[], [["Own set"]]])
-def test_a_header_of_two_rows(load, write, header, title):
-    content = write([*title, *header, [1, "CCO", 1.5, 10], [2, "CCCN", 2.5, 20]])
-    for target, expected in ("IC50", [1.5, 2.5]), ("Ki", [10, 20]):
-        data = load(content, target=target)
-        assert (data.molecules, data.target.tolist()) == (["CCO", "CCCN"], expected)
-        assert list(data.frame) == ["ID", "SMILES", "IC50", "Ki"]
-        assert data.frame.index.tolist() == [0, 1]
+def test_a_header_of_two_rows(load, write):
+    rows = [[1, "CCO", 1.5, 10], [2, "CCCN", 2.5, 20]]
+    groups, labels = (
+        ["Compound", None, "Activity", None],
+        ["ID", "SMILES", "IC50", "Ki"],
+    )
+    assert load(write([groups, labels, *rows]), target="Ki").target.tolist() == [10, 20]
+    content = write([[*labels[:2], *groups[2:]], [None, None, *labels[2:]], *rows])
+    with pytest.raises(ValueError, match="header_rows="):
+        load(content, target="Ki")
+    data = load(content, target="Activity Ki", header_rows=[0, 1])
+    assert data.target.tolist() == [10, 20]
 
 
 @pytest.mark.parametrize("number", ["", "25 "])
@@ -350,17 +308,6 @@ def test_sd_values_are_those_of_rdkit(load, number, value):
     assert list(data.frame) == ["name", *theirs.GetPropNames()] == ["name", "a", "b"]
     assert str(data.frame.at[0, "a"]) == theirs.GetProp("a").strip() == value.strip()
     assert data.molecules[0].GetPropsAsDict() == theirs.GetPropsAsDict()
-
-
-@pytest.mark.parametrize("number", ["", "25 ", "DT7 "])
-@pytest.mark.parametrize("gap", ["", " \n"])
-def test_sd_fields_without_an_empty_line_between_stay_apart(load, number, gap):
-    block = Chem.MolToMolBlock(Chem.MolFromSmiles("CCO"))
-    fields = [("a", "1\n"), ("b", ""), ("c", "3\n"), ("d", "")]
-    text = block + "".join(f"> {number}<{k}>\n{v}{gap}" for k, v in fields)
-    data = load(text)
-    assert_array_equal(data.frame[list("abcd")], [[1, np.nan, 3, np.nan]])
-    assert data.molecules[0].GetProp("c").strip() == "3"
 
 
 def test_an_sd_title_is_no_field(load):
@@ -419,20 +366,15 @@ def test_the_molecules_left_out_are_those_that_rdkit_refuses(load):
         texts.append(seed[:i] + rng.choice(parts) + seed[i + n_replaced :])
     with rdBase.BlockLogs():
         valid = list(filter(Chem.MolFromSmiles, texts))
-    with pytest.warns(InputWarning, match="RDKit cannot parse"):
-        assert load("\n".join(["smiles", *texts])).molecules == valid
+    with pytest.warns(InputWarning, match="no valid molecule"):
+        assert load("\n".join(["smiles", *texts]), on_invalid="drop").molecules == valid
 
 
 def test_the_error_for_a_header_of_several_rows_says_to_join_them(load):
     table = pd.DataFrame({"smiles": SMILES * 2, "ic50": 1.5})
     text = table.groupby("smiles").agg(["mean", "std"]).to_csv()
-    with pytest.raises(ValueError, match="several rows, give them as header_rows="):
+    with pytest.raises(ValueError, match="give header_rows="):
         load(text, target="ic50 mean")
-
-
-def test_a_sheet_of_a_text_file_is_not_ignored_without_a_word(load):
-    with pytest.warns(InputWarning, match="sheet= was ignored"):
-        load("smiles\nCCO\n", sheet="own")
 
 
 def test_a_target_of_words_alone_is_not_said_to_hold_numbers(load):

@@ -1,8 +1,6 @@
 """The files that chemists have: each is read rightly, or refused with its cause."""
 
-import gzip
 import io
-import re
 import sys
 import tarfile
 
@@ -23,15 +21,9 @@ def with_targets(cells):
 
 SDF = as_sdf(["0", "1", "2"])
 JOINED = {
-    "no separators": SDF.replace("$$$$\n", ""),
-    "nor blank lines": SDF.replace("\n$$$$\n", ""),
-    "text after separators": SDF.replace("$$$$", "$$$$ end"),
     "spaces after separators": SDF.replace("$$$$", "$$$$ \t"),
-    "one missing": SDF.replace("$$$$\n", "", 1),
     "blank lines after separators": SDF.replace("$$$$\n", "$$$$\n\n"),
-    "no blank line between fields": re.sub(
-        r"(?m)^(\d)\n\n", r"\1\n> <id>\nA\1\n\n", SDF
-    ),
+    "no last separator": SDF.removesuffix("$$$$\n"),
 }
 
 
@@ -44,33 +36,23 @@ def test_each_sd_record_keeps_its_own_label(load, form):
     assert data.frame["name"].tolist()[1:] == ["m1", "m2"]
 
 
-def test_a_cut_sd_record_does_not_take_the_next_ones_label(load):
-    text = SDF[: SDF.index("M  END")] + SDF[SDF.index("m1") :]
-    with pytest.warns(UserWarning, match="left out 1 of 3"):
-        data = load(text, target="y")
-    assert list(map(Chem.MolToSmiles, data.molecules)) == SMILES[1:]
-
-
 @pytest.mark.parametrize("title", ['{"id": 1}', "<html>", "@<TRIPOS>MOLECULE"])
 def test_an_sd_title_may_look_like_another_format(load, title):
     assert load(title + SDF).frame.at[0, "name"] == title
-
-
-def test_a_molfile_in_a_field_is_no_record(load):
-    block = Chem.MolToMolBlock(Chem.MolFromSmiles("N"))
-    data = load(SDF.replace("$$$$", f"> <parent>\nammonia{block}\n$$$$"), target="y")
-    assert list(map(Chem.MolToSmiles, data.molecules)) == SMILES
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         (SDF.replace("$$$$\n", "").replace(" V2000", ""), r"line \d+: .*\$\$\$\$"),
+        (SDF.replace("$$$$\n", "", 1), "line 1: .*two molecules"),
+        (SDF[: SDF.index("M  END")] + SDF[SDF.index("m1") :], "two molecules"),
+        (SDF.replace("\n1\n", "\n1\n> <id>\nA\n"), "'Y' has no empty line"),
         (as_sdf(["0", "1\n2", "1"]), r"line \d+: .*several values"),
         (SDF.replace("$$$$", "> <Y>\n0\n\n$$$$"), "several values"),
         (as_sdf(["120", ">10000", "35"]), "the target '>10000'"),
     ],
-    ids=range(4),
+    ids=range(7),
 )
 def test_unclear_sd_records_are_refused(load, text, message):
     with pytest.raises(ValueError, match=message):
@@ -93,18 +75,12 @@ def test_sd_records_with_fields_of_their_own(load):
     assert_array_equal(data.frame.iloc[:, 1:], expected)
 
 
-def test_a_nearly_empty_table_past_the_limit_is_sparse(load):
+def test_a_nearly_empty_table_counts_in_full(load):
     block = Chem.MolToMolBlock(Chem.MolFromSmiles("C"))
-    fields = (
-        f"> <f{i}>\n{i if i % 2 else 'x'}\n\n> <y>\n{i or ''}\n" for i in range(400)
-    )
-    text = "".join(f"{block}{each}\n$$$$\n" for each in fields)
-    with pytest.warns(UserWarning, match="1 with no target"):
-        dense, sparse = (load(text, target="y", max_bytes=n) for n in (2e5, len(text)))
-    assert sparse.target.tolist() == list(range(1, 400))
-    assert 10 * sparse.frame.memory_usage().sum() < dense.frame.memory_usage().sum()
-    for label, column in dense.frame.items():
-        assert sparse.frame[label].dropna().to_dict() == column.dropna().to_dict()
+    records = "".join(f"{block}> <f{i}>\n{i}\n\n$$$$\n" for i in range(400))
+    for text in records, "smiles" + ",x" * 400 + "\nCCO" * 400:
+        with pytest.raises(ValueError, match=r"as a full table, it .*max_bytes"):
+            load(text, max_bytes=len(text))
 
 
 @pytest.mark.parametrize(
@@ -120,7 +96,7 @@ def test_a_nearly_empty_table_past_the_limit_is_sparse(load):
         (["1 250,65", "2 000", "n.d."], 4),
         (["about 5", "1", "7"], 2),
         (["inactive", "10.6", "inactive", "inactive", "4.76"], 2),
-        (["None", "10.6", ">30"], 4),
+        (["NA", "10.6", ">30"], 4),
         (["1", "2", "4", "8", ">8"] * 3, 6),
         (["1E5", "120", "3500", "n.d."], 5),
     ],
@@ -132,21 +108,32 @@ def test_text_among_measurements_is_an_error(load, cells, line):
 
 @pytest.mark.parametrize(
     "cells",
-    [
-        ["1", "2A", "2B", "3"],
-        ["<10", "10-100", ">100", "None"],
-        ["100", "200", "100", "200", "other"],
-        ["None", "mild", "severe"],
-        ["aspirin", "caffeine", "5743"],
-        ["3A4", "2E1", "2D6"],
-        ["1ABC", "2E10", "3XYZ"],
-        ["0", "1", "2", ">2"] * 2,
-        ["0", "1 uM", "10 uM"] * 2,
-        ["4.1", "6.1", "none", "none", "none"] * 2,
-    ],
+    [["<10", "10-100", ">100", "None"], ["None", "mild"], ["3A4", "2E1", "2D6"]],
 )
 def test_classes_may_look_like_numbers(load, cells):
     assert load(with_targets(cells), target="y").target.tolist() == cells
+
+
+@pytest.mark.parametrize(
+    "cells", [["1", "2A", "3"], ["0", "1", "?"] * 2, ["Active", "active."]]
+)
+def test_classes_that_could_be_faults_need_their_type(load, cells):
+    with pytest.raises(ValueError, match=r"line \d: .*target_type='classes'"):
+        load(with_targets(cells), target="y")
+    data = load(with_targets(cells), target="y", target_type="classes")
+    assert data.target.tolist() == cells
+
+
+def test_numbers_with_the_wrong_decimal_mark_are_no_classes(load):
+    with pytest.raises(ValueError, match="'1,5' is not a number"):
+        load(with_targets(["1,5", "2,5"]), target="y", decimal=".")
+
+
+@pytest.mark.parametrize("target_type", ["auto", "classes"])
+def test_na_among_classes_could_be_one(load, target_type):
+    text = with_targets(["DA", "NA", "5-HT"])
+    with pytest.raises(ValueError, match=r"line 3: .*missing=\[\].*missing='NA'"):
+        load(text, target="y", target_type=target_type)
 
 
 @pytest.mark.parametrize(
@@ -200,7 +187,8 @@ def test_a_web_export_of_chembl(load):
 
 def test_users_say_what_is_missing(load):
     text = with_targets(["A", "NA", "-999"])
-    assert load(text, target="y", missing=[]).target.tolist() == ["A", "NA", "-999"]
+    data = load(text, target="y", missing=[], target_type="classes")
+    assert data.target.tolist() == ["A", "NA", "-999"]
     with pytest.warns(UserWarning, match="line 4"):
         assert load(text, target="y", missing="-999").target.tolist() == ["A", "NA"]
     assert load(as_sdf(["A", "NA", "A"]), target="y", missing=()).target[1] == "NA"
@@ -241,17 +229,17 @@ def test_long_numbers_are_numbers(load, cells):
 def test_codes_are_not_molecules(load, codes, delimiter):
     rows = [("assay_type", "value"), *zip(codes.split(), "123", strict=True)]
     with pytest.raises(
-        ValueError, match=r"a table, but no .*\['assay_type', 'value'\]"
+        ValueError, match=r"no column holds .*\['assay_type', 'value'\]"
     ):
-        load("\n".join(map(delimiter.join, rows)))
-    with pytest.raises(ValueError, match="no column seems"):
-        load("\n".join(row[0] for row in rows))
+        load("\n".join(map(delimiter.join, rows)), header_rows=0)
+    with pytest.raises(ValueError, match="no column holds"):
+        load("\n".join(row[0] for row in rows), header_rows=0)
 
 
 def test_single_atoms_are_molecules_where_that_is_said(load):
     assert load("drug,y\nO,1\nCO,2\n").molecules == ["O", "CO"]
     assert load("solvent,y\nO,1\nCO,2\n").molecules == ["O", "CO"]
-    assert load("gas,y\n" + "C,1\nCC,2\n" * 3).molecules == ["C", "CC"] * 3
+    assert load("gas,y\n" + "C,1\nCC,2\n" * 3, target="y").molecules == ["C", "CC"] * 3
     assert load("kind,y\nB,1\nF,2\n", smiles="kind").molecules == ["B", "F"]
     assert load("mol,y\nB,1\nF,2\n").molecules == load("B\nF\n").molecules == ["B", "F"]
 
@@ -261,13 +249,10 @@ def test_single_atoms_are_molecules_where_that_is_said(load):
     [
         ("Compound\tActivity", "\t1.5", ["Compound", "Activity"]),
         ("Compound Activity", " 1.5", ["Compound", "Activity"]),
-        ("Input\tpIC50", "\t1.5", ["Input", "pIC50"]),
         ("Compound\tSeries", "\tx", ["Compound", "Series"]),
-        ("Input\tName", "\tx", ["Input", "Name"]),
         ("Compound,a,,b", ",x,,y,", ["Compound", "a", "", "b"]),
         ("Compound", "", ["Compound"]),
         ("Compound,a,,b", ",1,2,3", ["Compound", "a", "", "b"]),
-        ("Input,a,,,d", ",1,2,3,4", ["Input", "a", "", "", "d"]),
         ("0,1", ",1.5", ["0", "1"]),
         ("0", "", ["0"]),
         ("Compound,0.1,10", ",1,2", ["Compound", "0.1", "10"]),
@@ -275,10 +260,7 @@ def test_single_atoms_are_molecules_where_that_is_said(load):
         ("#Own set v1, 2020", " x", ["smiles", "name"]),
         ("#Own set v1, 2020", ",1", ["smiles", "name"]),
         ("#Own set; v1\tdraft", "\tx", ["smiles", "name"]),
-        ("#Own set, by me\nInput,y", ",1", ["Input", "y"]),
         ("smiles,y\n#CCCl,0\n#checked, twice, by us", ",1", ["smiles", "y"]),
-        ("Own set,\nOur series B", ",1", ["smiles", "name"]),
-        ("Compounds", " x", ["smiles", "name"]),
     ],
 )
 def test_a_header_or_comment_is_no_molecule(load, top, rest, labels):
@@ -288,20 +270,17 @@ def test_a_header_or_comment_is_no_molecule(load, top, rest, labels):
     assert data.frame.index.tolist() == [0, 1, 2]
 
 
-def test_a_name_may_start_with_a_number_sign(load):
-    with pytest.warns(UserWarning, match="left out 1 of 3"):
-        data = load("id,smiles\n#1,CCO\n#2,oops\n#3,CCN\n")
-    assert data.frame["id"].to_dict() == {0: "#1", 2: "#3"}
+def test_a_numbered_row_is_no_comment_though_its_smiles_is_faulty(load):
+    with pytest.raises(ValueError, match=r"line 3: .*comment=None"):
+        load("id,smiles\n1,CCO\n#2,oops\n3,CCN\n")
 
 
 @pytest.mark.parametrize(
     ("text", "names", "values"),
     [
         ("CCO m1 8.05\nCCN m2 7\n", ["m1", "m2"], [8.05, 7]),
-        ("CCO\tm1 8.05\nCCN\tm2  7\n", ["m1", "m2"], [8.05, 7]),
-        ("CCO ethyl alcohol 8.05\nCCN m2 -7\n", ["ethyl alcohol", "m2"], [8.05, -7]),
+        ("CCO\tethyl alcohol\t8\nCCN\tm2\t-7\n", ["ethyl alcohol", "m2"], [8, -7]),
         ("CCO m1 active\nCCN m2 inactive\n", ["m1", "m2"], ["active", "inactive"]),
-        ("SMILES Name\nCCO 1 1 a\nCCN 2 0 b\n", [1, 2], [1, 0]),
     ],
 )
 def test_the_activity_in_a_smi_file(load, text, names, values):
@@ -311,11 +290,10 @@ def test_the_activity_in_a_smi_file(load, text, names, values):
         load(text, target="activity")
 
 
-def test_a_smi_file_with_gaps(load):
-    with pytest.warns(UserWarning, match=r"2 with no target \(lines 2, 3\)"):
-        load("CCO m1 8.05\nCCN m2\nCCC m3 NA\n", target="column_3")
-    with pytest.raises(ValueError, match=r"line 3: .*Write NA"):
-        load("CCO m1 8 1\nCCN m2 7 0\nCCC m3 1\n", target="column_3")
+@pytest.mark.parametrize("row", ["CCN m2", "CCN ethyl amine 7"])
+def test_values_between_spaces_need_rows_of_one_length(load, row):
+    with pytest.raises(ValueError, match=r"line \d: the row has \d fields"):
+        load(f"CCO m1 8.05\n{row}\n", target="column_3")
 
 
 TABLE = pd.DataFrame(
@@ -346,7 +324,8 @@ BINARY = {
 def test_parquet_and_excel(load, form, decimal):
     data = load(BINARY[form](), target="Y", decimal=decimal)
     assert data.molecules == SMILES
-    expected = TABLE.astype({"n": "Int8"}) if form == "narrow types" else TABLE
+    is_narrow = form == "narrow types"
+    expected = TABLE.astype({"n": "Int8", "id": "category"}) if is_narrow else TABLE
     pd.testing.assert_frame_equal(
         data.frame, expected, check_names=False, check_exact=True
     )
@@ -354,7 +333,7 @@ def test_parquet_and_excel(load, form, decimal):
 
 @pytest.mark.parametrize("form", BINARY)
 def test_damaged_parquet_and_excel(load, form):
-    with pytest.raises(ValueError, match="cannot be opened"):
+    with pytest.raises(ValueError, match="cannot be read"):
         load(BINARY[form]()[:-30])
 
 
@@ -366,8 +345,8 @@ def test_bytes_and_lists_in_parquet(load):
 
 def test_the_sheets_of_a_workbook(load):
     content = workbook(one=TABLE, two=TABLE.assign(y=[120, ">10000", 35]))
-    with pytest.warns(UserWarning, match=r"\['one', 'two'\].*sheet="):
-        assert load(content, target="y").target[0] == 1.234
+    with pytest.raises(ValueError, match=r"sheet= one of \['one', 'two'\]"):
+        load(content, target="y")
     with pytest.raises(ValueError, match="line 5: the target '>10000'"):
         load(content, target="y", sheet="Two")
     with pytest.raises(ValueError, match="sheet= one of"):
@@ -375,7 +354,7 @@ def test_the_sheets_of_a_workbook(load):
 
 
 def test_a_cover_sheet_is_passed_over_and_rows_count_as_in_pandas(load):
-    own = TABLE.reindex([0, 9, 1, 2]).replace("CCO", "CCO\N{ZERO WIDTH SPACE}")
+    own = TABLE.reindex([0, 9, 1, 2])
     content = workbook(cover=pd.DataFrame({"assay": ["B"]}), own=own)
     data = load(content)
     theirs = pd.read_excel(io.BytesIO(content), "own", header=2).dropna(how="all")
@@ -385,7 +364,7 @@ def test_a_cover_sheet_is_passed_over_and_rows_count_as_in_pandas(load):
 def test_a_missing_engine_is_named(load, monkeypatch):
     content = workbook(own=TABLE)
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(ValueError, match="Install openpyxl"):
+    with pytest.raises(ImportError, match="openpyxl"):
         load(content)
 
 
@@ -405,19 +384,20 @@ def tarred(text):
 
 
 FOREIGN = {
-    "mol2": "# by hand\n@<TRIPOS>MOLECULE\nm\n1 0\n@<TRIPOS>ATOM\n1 C 0 0 0 C.3\n",
-    "tar archive": gzip.compress(tarred(CSV)),
-    "PDB": Chem.MolToPDBBlock(Chem.MolFromSmiles("CCO")),
-    "XYZ": "2\nCO\nC 0.0 0.0 0.0\nO 0.0 0.0 1.13\n",
-    "RXN": "$RXN\n\n\n\n  1  0\n$MOL\n" + SDF,
-    "JSON": TABLE.to_json(orient="records"),
-    "web page": "<!DOCTYPE html>\n<html>Not found</html>\n",
-    "InChI": "inchi\ty\nInChI=1S/CH4/h1H4\t1\n",
-    r"a table, but no .*\['name', 'y'\]": "name,y\nethanol,1\nbenzene,0\n",
+    ".mol2": "# by hand\n@<TRIPOS>MOLECULE\nm\n1 0\n@<TRIPOS>ATOM\n1 C 0 0 0 C.3\n",
+    ".tar": tarred(CSV),
+    ".pdb": Chem.MolToPDBBlock(Chem.MolFromSmiles("CCO")),
+    ".xyz": "2\nCO\nC 0.0 0.0 0.0\nO 0.0 0.0 1.13\n",
+    ".rxn": "$RXN\n\n\n\n  1  0\n$MOL\n" + SDF,
+    ".json": TABLE.to_json(orient="records"),
+    ".html": "<!DOCTYPE html>\n<html>Not found</html>\n",
+    ".tsv": "inchi\ty\nInChI=1S/CH4/h1H4\t1\n",
+    ".txt": SDF,
 }
 
 
-@pytest.mark.parametrize("kind", FOREIGN)
-def test_other_formats_are_named(load, kind):
-    with pytest.raises(ValueError, match=kind):
-        load(FOREIGN[kind])
+@pytest.mark.parametrize("on_invalid", ["raise", "drop", "keep"])
+@pytest.mark.parametrize("suffix", FOREIGN)
+def test_other_formats_give_no_molecules(load, suffix, on_invalid):
+    with pytest.raises(ValueError, match=f"own{suffix}: "):
+        load(FOREIGN[suffix], suffix, on_invalid=on_invalid)

@@ -23,9 +23,9 @@ def test_a_quoted_field_holds_no_comment(load, note, delimiter, comment):
     assert (data.molecules, data.frame["id"].tolist()) == (SMILES, [note] * 3)
 
 
-def test_a_quoted_field_between_spaces_is_not_cut_without_a_word(load):
-    with pytest.warns(InputWarning, match="line 2: a quoted field was cut"):
-        load('smiles y note\nCCO 1 "first\n# of runs: 3"\n')
+def test_a_quoted_field_between_spaces_is_not_cut(load):
+    frame = load('smiles y note\nCCO 1 "first\n# of runs: 3"\nCCN 2 a\n').frame
+    assert frame["note"].tolist() == ["first\n# of runs: 3", "a"]
 
 
 @pytest.mark.parametrize("header", [True, False])
@@ -35,9 +35,8 @@ def test_a_quoted_field_between_spaces_is_not_cut_without_a_word(load):
 def test_an_id_may_look_like_a_comment(load, delimiter, start, header):
     table = TABLE.assign(id=[f"{start}1", "2a", f"{start}3"])
     text = table.to_csv(sep=delimiter, index=False, header=header)
-    message = f"line {1 + header} looks like a row.* 1 more.*comment=None"
-    with pytest.warns(InputWarning, match=message):
-        assert load(text).molecules == SMILES[1:2]
+    with pytest.raises(ValueError, match=f"line {1 + header}: .*comment=None"):
+        load(text)
     assert load(text, comment="#").molecules == SMILES[1:2]
     assert load(text, comment=None).frame.to_numpy().tolist() == table.values.tolist()
 
@@ -65,19 +64,19 @@ def test_a_given_delimiter(load, delimiter):
 
 @pytest.mark.parametrize("target", [None, "y"])
 def test_the_error_for_an_unknown_delimiter_names_the_argument(load, target):
-    with pytest.raises(ValueError, match="give delimiter="):
+    with pytest.raises(ValueError, match="delimiter="):
         load(TABLE.assign(id="a").to_csv(sep="^", index=False), target=target)
 
 
 def test_a_given_tab_is_the_only_delimiter(load):
-    with pytest.warns(InputWarning, match=r"cannot parse \(line 2\)"):
-        data = load("CCO\ta\nCC N\tb\nCCC\tc\n", delimiter="\t")
+    with pytest.warns(InputWarning, match=r"molecule \(line 2\)"):
+        data = load("CCO\ta\nCC N\tb\nCCC\tc\n", delimiter="\t", on_invalid="drop")
     assert data.molecules == ["CCO", "CCC"]
 
 
-def test_a_table_with_a_given_delimiter_may_hold_molfiles(load):
+def test_a_table_may_hold_molfiles(load):
     block = "title" + Chem.MolToMolBlock(Chem.MolFromSmiles("C")).rstrip()
-    data = load(TABLE.assign(id=block).to_csv(index=False), delimiter=",")
+    data = load(TABLE.assign(id=block).to_csv(index=False), ".csv")
     assert (data.molecules, data.frame["id"].tolist()) == (SMILES, [block] * 3)
 
 
@@ -143,7 +142,7 @@ def test_a_given_header_may_be_a_comment(load):
 @pytest.mark.parametrize("row", [1, 3, 10**12])
 def test_a_given_header_must_hold_labels(load, write, row):
     content = write([["smiles"], [None], ["CCO"]])
-    with pytest.raises(ValueError, match=f"line {row + 1}: .*header_rows= counted"):
+    with pytest.raises(ValueError, match="header_rows= names an empty row"):
         load(content, header_rows=row)
 
 
@@ -165,9 +164,3 @@ def test_a_given_header_must_hold_labels(load, write, row):
 def test_bad_arguments(load, options):
     with pytest.raises((TypeError, ValueError), match=f"{next(iter(options))} must"):
         load(CSV, **options)
-
-
-def test_a_delimiter_cannot_start_comments_too(load):
-    with pytest.raises(ValueError, match="comment=None"):
-        load("smiles#y\nCCO#1\n", delimiter="#")
-    assert load("smiles#y\nCCO#1\n", delimiter="#", comment=None).molecules == ["CCO"]

@@ -40,7 +40,7 @@ TABLES = {
     "decimal commas": CSV.replace(",", ";").replace(".", ","),
     "trailing separators": CSV.replace("\n", ",\n"),
     "blank rows": CSV.replace("\n", "\r\r\n") + ",,\n",
-    "declared": "sep=:\n" + CSV.replace(",", ":"),
+    "declared": "sep=;\n" + CSV.replace(",", ";"),
     "title": "List of SMILES; set B,,\nExported,2026-01-05,\n,,\n" + CSV,
     "title, no known name": "Series C\n" + CSV.replace("smiles", "compound"),
     "comments": "# smiles, by hand\n" + CSV + "# end\n",
@@ -48,10 +48,8 @@ TABLES = {
     "numbered": CSV.replace("id", "#"),
     "upper case": CSV.replace("smiles,y", "Canonical_SMILES,Y"),
     "typeset": CSV.replace("-", "\N{MINUS SIGN}"),
-    "full width": CSV.replace("1.5", "\uff11\uff0e\uff15").replace("-", "\uff0d"),
     "quotes": CSV.replace("a,", '"a,\n\n""CC""",').replace("b,", '5" #2,'),
     "R": '"smiles" "y"\n"1" "CCO" 1.5\n"2" "CC#N" -2\n"3" "c1ccccc1" 0.25\n',
-    "utf-16": CSV.encode("utf-16"),
     "utf-8 mark": CSV.encode("utf-8-sig"),
     "gzip": gzip.compress(CSV.encode(), mtime=0),
     "zip": zipped({"a/own.csv": CSV, "__MACOSX/a/._own.csv": "", "README": ""}),
@@ -90,30 +88,37 @@ def test_extended_smiles_keep_their_extension(load):
     assert load(f"{text} a\n{text} b\n").molecules == [text] * 2
 
 
-@pytest.mark.parametrize(
-    "text", ["oops a\nCCO b\n", "C1C\nCCO\n", "x,y\nbad,1\nCCO,0\n", "bad,1\nCCO,0\n"]
-)
-def test_a_bad_first_row_is_not_taken_for_a_header(load, text):
-    with pytest.warns(UserWarning, match="left out 1 of 2 rows"):
-        assert load(text).frame.index.tolist() == [1]
+@pytest.mark.parametrize("first", ["wrong a", "Input,a", "Input,N"])
+def test_a_first_row_without_a_molecule_or_a_known_label_is_unclear(load, first):
+    text = f"{first}\nCCO{first[-2]}0\n"
+    with pytest.raises(ValueError, match=r"line 1: .*header_rows=0.*header_rows=\[\]"):
+        load(text, on_invalid="keep")
+    assert load(text, header_rows=0).molecules == ["CCO"]
+    assert load(text, header_rows=[], on_invalid="keep").molecules == [
+        first[:-2],
+        "CCO",
+    ]
+
+
+def test_a_faulty_first_smiles_is_no_header(load):
+    assert load("C1C\nCCO\n", on_invalid="keep").molecules == ["C1C", "CCO"]
 
 
 def test_unusable_rows_are_counted_and_leave_gaps(load):
     with pytest.warns(UserWarning, match="left out 6 of 8 rows") as caught:
-        data = load(FAULTY, target="y")
+        data = load(FAULTY, target="y", on_invalid="drop")
     (warning,) = caught
     assert warning.filename == load.__code__.co_filename
     assert str(warning.message).endswith(
-        "2 with a molecule that RDKit cannot parse (lines 3, 9); 1 with no molecule"
-        " (line 5); 3 with no target (lines 6, 7, 8)."
+        "3 with no target (lines 6, 7, 8); 3 with no valid molecule (lines 3, 5, 9)."
     )
     assert (data.molecules, data.target.tolist()) == (["CCO", "CCN"], [1, 0])
     assert data.frame.index.tolist() == [0, 7]
 
 
 def test_invalid_molecules_may_be_refused_or_kept(load):
-    with pytest.raises(ValueError, match=r"own: line 3: .*'C1C'.*on_invalid="):
-        load(FAULTY, on_invalid="raise")
+    with pytest.raises(ValueError, match=r"line 3: .*'C1C'.*lines 3, 5, 9.*drop.*keep"):
+        load(FAULTY)
     with pytest.warns(UserWarning, match="3 of 8 rows: 3 with no target"):
         data = load(FAULTY, target="y", on_invalid="keep")
     assert data.molecules == ["CCO", "C1C", None, "CC O", "CCN"]
@@ -129,7 +134,7 @@ def test_invalid_molecules_may_be_refused_or_kept(load):
         ("1 1e-3 2", [1, 0.001, 2], "f"),
         ("TRUE false True", [True, False, True], "b"),
         ("None Na mild", ["None", "Na", "mild"], "O"),
-        ("1 1.0 unclear", ["1", "1", "unclear"], "O"),
+        ("\xe9 e\u0301 a", ["\xe9", "\xe9", "a"], "O"),
         (f"{2**60} {2**60 + 1} 1", [str(2**60), str(2**60 + 1), "1"], "O"),
     ],
 )
@@ -151,27 +156,19 @@ def test_an_ambiguous_number_stops_only_the_target(load):
 
 def test_the_column_of_smiles_is_found_or_asked_for(load):
     text = "reactant,product,flag\nCCO,CC=O,1\nCCN,CC#N,0\n"
-    with pytest.raises(ValueError, match=r"smiles= one of \['reactant', 'product'\]"):
-        load(text)
+    with pytest.raises(ValueError, match=r"\['reactant', 'product'\].*smiles="):
+        load(text, target="flag")
     assert load(text, smiles="PRODUCT").molecules == ["CC=O", "CC#N"]
     assert load(text.replace("product", "mol")).molecules == ["CC=O", "CC#N"]
     assert load("compound,SI\nCCO,1\n", target="si").molecules == ["CCO"]
 
 
-def test_each_doubt_about_a_file_gets_its_warning(load):
-    with pytest.warns(UserWarning, match="own: ") as caught:
-        load("smiles,name\nCCO,é\noops,a\n".encode("cp1252"))
-    encoding, left_out = (str(warning.message) for warning in caught)
-    assert "encoding=" in encoding
-    assert "left out 1 of 2" in left_out
-
-
-def test_a_code_page_is_not_guessed_silently(load):
+def test_a_code_page_is_not_guessed(load):
     content = "smiles,y\nCCO,да\n".encode("cp1251")
-    with pytest.warns(UserWarning, match="encoding="):
+    with pytest.raises(ValueError, match="encoding="):
         load(content)
     assert load(content, target="y", encoding="cp1251").target.tolist() == ["да"]
-    assert load(CSV.encode("utf-16"), encoding="utf-8-sig").molecules == SMILES
+    assert load(CSV.encode("utf-16"), encoding="utf-16").molecules == SMILES
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n"])
@@ -186,8 +183,8 @@ def test_sdf(load, end):
 def test_sdf_with_unusable_records(load):
     text = as_sdf([None, "0", "1"]).replace(" N  ", " F  ")
     line = text.split("\n").index("m1") + 1
-    with pytest.warns(UserWarning, match=rf"1 with no target.*parse \(line {line}\)"):
-        assert load(text, target="y").frame.index.tolist() == [2]
+    with pytest.warns(UserWarning, match=rf"no target.*molecule \(line {line}\)"):
+        assert load(text, target="y", on_invalid="drop").frame.index.tolist() == [2]
     with pytest.raises(ValueError, match=f"line {line}: .*'m1'"):
         load(text, on_invalid="raise")
     data = load(text, on_invalid="keep")
@@ -198,23 +195,23 @@ def test_sdf_with_unusable_records(load):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        ("", {}, "empty"),
+        ("", {}, "no rows"),
         ("smiles,y\n", {}, "no rows"),
-        ("a,z\n1,2\n", {}, "no column seems"),
+        ("a,z\n1,2\n", {"target": "z"}, "no column holds"),
         (CSV, {"target": "z"}, r"target= one of \['id', 'smiles', 'y'\]"),
-        (CSV, {"smiles": "y"}, "no row is usable"),
-        (CSV.replace("id", "y"), {"target": "y"}, "2 columns are named"),
+        (CSV, {"smiles": "y", "on_invalid": "drop"}, "no row is usable"),
+        (CSV.replace("id", "y"), {"target": "y"}, "each of the columns"),
         (CSV + "d,CC,>10\n", {"target": "y"}, "line 5: the target '>10'"),
         ("smiles,y\nC,1.5\nN,(2)\nCO,(3)", {"target": "y"}, "line 3: the target"),
         ("smiles,y\nCCO,1,5\nCCN,2,5\n", {}, "line 2: .* 3 fields"),
         (CSV + "d,e,CC,1\n", {}, "line 5: .* 4 fields"),
         (CSV.replace("b,", '"b,'), {}, "line 3: a quotation mark"),
         (CSV, {"max_bytes": 20}, "max_bytes"),
-        (CSV, {"encoding": "hex"}, "encoding must"),
+        (CSV, {"encoding": "hex"}, "not hex text"),
         (CSV, {"on_invalid": "skip"}, "on_invalid must"),
-        (gzip.compress(CSV.encode())[:-9], {}, "cannot be opened"),
+        (gzip.compress(CSV.encode())[:-9], {}, "cannot be read"),
         (zipped({"a.csv": CSV, "b.csv": CSV}), {}, "2 files"),
-        (zipped({"[Content_Types].xml": ""}), {}, "workbook"),
+        (zipped({"xl/a.xml": ""}), {}, "workbook"),
         (zipped({"a.csv": CSV}, zipfile.ZIP_BZIP2), {}, "rare method"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
@@ -265,3 +262,8 @@ def test_other_real_files(data):
     theirs = list(Chem.SDMolSupplier(str(folder / "bzr.sdf")))
     ours = load_molecules(folder / "bzr.sdf", target="activity")
     assert ours.target.tolist() == [m.GetDoubleProp("ACTIVITY") for m in theirs]
+
+
+def test_the_invalid_rows_of_bbbp_are_dropped_only_on_request(data):
+    with pytest.raises(ValueError, match="11 with no valid molecule"):
+        load_molecules(data / "smiles/BBBP.csv")

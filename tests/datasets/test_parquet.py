@@ -101,18 +101,14 @@ def test_a_folder_as_spark_writes_it(tmp_path):
     [
         (
             lambda f: (f / "b.csv").write_text("smiles\nC\n"),
-            "'b.csv' in it is no whole",
+            "cannot be read as Parquet",
         ),
         (
             lambda f: write(f / "b", smiles=["C"], y=[1], z=[1]),
-            "'b' has the column 'z'",
-        ),
-        (
-            lambda f: write(f / "b", smiles=["C"], y=["a"]),
-            "differ in a column's type.* y ",
+            "the same columns",
         ),
         (lambda f: (f / "_delta_log").mkdir(), "deleted rows"),
-        (lambda f: (f / "a").unlink(), "without Parquet files"),
+        (lambda f: (f / "a").unlink(), "no folder of Parquet files"),
     ],
 )
 def test_a_folder_that_is_not_one_table(tmp_path, add, message):
@@ -124,15 +120,10 @@ def test_a_folder_that_is_not_one_table(tmp_path, add, message):
 
 def test_the_limit_holds_for_a_folder_as_a_whole(tmp_path):
     for name in "abc":
-        write(tmp_path / name, smiles=["C"] * 400, note=["x" * 100] * 400)
-    assert len(load_molecules(tmp_path / "a", max_bytes=1e5).molecules) == 400
+        write(tmp_path / f"{name}.pq", smiles=["C"] * 400, note=["x" * 100] * 400)
+    assert len(load_molecules(tmp_path / "a.pq", max_bytes=1e5).molecules) == 400
     with pytest.raises(ValueError, match=r"unpacked, it .*max_bytes"):
         load_molecules(tmp_path, max_bytes=1e5)
-
-
-def test_header_rows_are_not_ignored_without_a_word(load):
-    with pytest.warns(InputWarning, match="header_rows= was ignored"):
-        load(TABLE.to_parquet(), header_rows=1)
 
 
 def copies(form, n):
@@ -183,9 +174,9 @@ print(pyarrow.default_memory_pool().max_memory())
 
 def test_copies_are_refused_before_they_are_made(tmp_path):
     for form in FORMS:
-        (tmp_path / form).write_bytes(copies(form, 2000))  # 20 MB
+        (tmp_path / f"{form}.parquet").write_bytes(copies(form, 4000))  # 40 MB
     command = [sys.executable, "-c", PEAK, *tmp_path.iterdir()]
-    assert int(subprocess.check_output(command)) < 8e6
+    assert int(subprocess.check_output(command)) < 12e6
 
 
 def test_measuring_copes_with_gaps_and_row_groups(load):

@@ -2,12 +2,12 @@ import pytest
 
 from skexterior.io import read_diagram
 
+from .files import save
+
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "bars"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_diagram(path, **options)
+    def read(content, suffix=None, **options):
+        return read_diagram(save(tmp_path / "bars", content, suffix), **options)
 
     return read

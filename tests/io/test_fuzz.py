@@ -19,7 +19,7 @@ from skexterior.datasets import load_molecules, load_tudataset
 from skexterior.io import read_diagram
 
 from ..datasets.test_molecules import FAULTY, TABLES, as_sdf
-from .files import dipha, npy, zipped
+from .files import dipha, npy, save, zipped
 from .test_other_programs import REFUSED, ROWS
 
 SECONDS = float(os.environ.get("SKEXTERIOR_FUZZ_SECONDS", 0))
@@ -42,7 +42,6 @@ DIAGRAMS = [
     "# dim 0\n0\t1\n# dim 1\n2\t3\n",
     "0,0.1,1.79769e+308,1,2,3,4,5,6\n1,0.2,0.4,1,2,3,4,5,6\n",
     "persistence intervals in dim 0:\n [0,1.5)\n [0, )\n",
-    ROWS.encode("utf-16"),
     gzip.compress(ROWS.encode(), mtime=0),
     zipped({"a": ROWS}),
     npy(np.ones((2, 2))),
@@ -80,12 +79,12 @@ def outcome(read, path, options):
 
 
 def try_diagram(folder, rng):
-    path = folder / "bars"
-    path.write_bytes(damaged(rng.choice([*DIAGRAMS * 6, *REFUSED.values()]), rng))
+    content = rng.choice([*DIAGRAMS * 6, *REFUSED.values()])
+    path = save(folder / "bars", damaged(content, rng))
     columns = {"columns": ["dimension", "birth", "persistence"]}
     options = rng.choice([{}] * 5 + [{"header": True}, {"decimal": ","}, columns])
     found = outcome(read_diagram, path, options)
-    with mock.patch("skexterior.io._table._read_clean", return_value=None):
+    with mock.patch("skexterior.io._table._read_plain", return_value=None):
         assert_equal(found, outcome(read_diagram, path, options))
     if found is not None:
         for bars in found.values() if isinstance(found, dict) else [found]:
@@ -95,8 +94,7 @@ def try_diagram(folder, rng):
 
 
 def try_molecules(folder, rng):
-    path = folder / "molecules"
-    path.write_bytes(damaged(rng.choice(MOLECULES), rng))
+    path = save(folder / "molecules", damaged(rng.choice(MOLECULES), rng))
     options = {
         "target": rng.choice([None, "y"]),
         "on_invalid": rng.choice(["drop", "raise", "keep"]),

@@ -7,8 +7,6 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_equal
 
-from skexterior import InputWarning
-
 BARS = [[0, 3], [1, 4], [2, 5]]
 ENDS = ["birth", "death"]
 
@@ -19,7 +17,7 @@ def test_a_promised_header_of_words_takes_no_bar(read, delimiter, start):
     np.savetxt(file := io.StringIO(), BARS, "%d", delimiter)
     text = f"{start}start{delimiter}end\n{file.getvalue()}"
     assert_equal(read(text, header=True, columns=ENDS), BARS)
-    with pytest.raises(ValueError, match=r"\['start', 'end'\].*columns="):
+    with pytest.raises(ValueError, match=r"start', 'end'\].*columns="):
         read(text, header=True)
 
 
@@ -38,15 +36,12 @@ def test_a_header_of_numbers_below_a_title(read, delimiter, title):
     assert_equal(read(text, header=True), BARS)
 
 
-@pytest.mark.parametrize(
-    ("top", "first"),
-    [("start time, end time", [0, 3]), ("# start end", [0, 1]), ("My bars", [0, 1])],
-)
-def test_a_doubtful_header_of_numbers_is_reported(read, top, first):
-    text = f"{top}\n{first[0]} {first[1]}\n1 4\n2 5\n"
-    with pytest.warns(InputWarning, match="line 2 was taken .*header=False"):
-        assert_equal(read(text, header=True), BARS[1:])
-    assert_equal(read(text, header=False), [first, *BARS[1:]])
+@pytest.mark.parametrize("top", ["# start end", "My bars"])
+def test_a_promised_header_that_could_be_either_line_is_refused(read, top):
+    text = f"{top}\n0 1\n1 4\n2 5\n"
+    with pytest.raises(ValueError, match=r"line 2: .*header=False"):
+        read(text, header=True)
+    assert_equal(read(text, header=False), [[0, 1], *BARS[1:]])
 
 
 @pytest.mark.parametrize("note", ["a\n# dim 1\nc", "first\n# of runs: 3", "a\n,\n"])
@@ -56,19 +51,20 @@ def test_a_quoted_field_holds_no_comment(read, note, order):
     assert_equal(read(table.to_csv(index=False)), BARS)
 
 
-@pytest.mark.parametrize("name", ["# 1", "#1", "run #1"])
+@pytest.mark.parametrize("name", ["# 1", "#1"])
 def test_a_name_may_look_like_a_comment(read, name):
     text = f"{name},0,3\nb,1,4\nc,2,5\n"
     columns = [None, *ENDS]
-    with pytest.warns(InputWarning, match="line 1 looks like a row.*comment=None"):
-        assert_equal(read(text, columns=columns), BARS[1:])
+    with pytest.raises(ValueError, match=r"line 1: .*comment='#'.*comment=None"):
+        read(text, columns=columns)
+    assert_equal(read(f"run {text}", columns=columns), BARS)
     assert_equal(read(text, columns=columns, comment=None), BARS)
     assert_equal(read(text, columns=columns, comment="#"), BARS[1:])
 
 
 def test_a_table_of_such_names_is_not_empty_without_a_word(read):
     text = "id,birth,death\n# 1,0,3\n# 2,1,4\n# 3,2,5\n"
-    with pytest.warns(InputWarning, match="line 2 .* 2 more.*comment=None"):
+    with pytest.raises(ValueError, match=r"line 2: .*comment=None"):
         read(text)
     assert_equal(read(text, comment=None), BARS)
 

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import lzma
 import pickle
 import struct
 
@@ -51,19 +52,6 @@ def test_stand_ins_for_infinity(read, text, options, expected):
     assert_equal(read(text, **options), expected)
 
 
-def test_each_doubt_about_a_file_gets_its_warning(read):
-    with pytest.warns(UserWarning, match="bars: ") as caught:
-        read("-3 -2\n# loops\n0 -1\n")
-    heading, infinity = (str(warning.message) for warning in caught)
-    assert "'# loops' was ignored" in heading
-    assert "Perseus" in infinity
-
-
-def test_minus_one_among_negative_values_is_kept_with_a_warning(read):
-    with pytest.warns(UserWarning, match="bars: .*Perseus.*infinite_death=-1"):
-        assert_equal(read("-3 -2\n0 -1\n"), [[-3, -2], [0, -1]])
-
-
 @pytest.mark.parametrize("n_coordinates", [6, 8])
 def test_cubical_ripser(read, rng, n_coordinates):
     bars = np.nan_to_num(np.loadtxt(io.StringIO(ROWS), delimiter=","))
@@ -92,17 +80,18 @@ def test_other_names_of_the_dimension(read, name, prefix):
 
 @pytest.mark.parametrize(
     ("name", "values"),
-    [("part", [0, 0, 1, 1]), ("order", [1, 2, 3]), ("k", [15, 15, 30, 30])],
+    [
+        ("part", [0, 0, 1, 1]),
+        ("order", [1, 2, 3]),
+        ("", [0, 0, 1]),
+        ("k", [9, 30, 30]),
+    ],
 )
-def test_a_column_that_may_be_the_dimension_is_not_ignored_silently(read, name, values):
-    frame = pd.DataFrame({name: values, "birth": 0.5, "death": 2.0})
-    text = frame.to_csv(index=False)
-    with pytest.warns(UserWarning, match=f"'{name}'.*ignored.*columns="):
-        assert_equal(read(text), [[0.5, 2]] * len(values))
-    with pytest.warns(UserWarning, match=f"'{name}'.*ignored.*'dimension'"):
-        vectorize(frame)
+def test_a_column_that_may_be_the_dimension_is_refused(read, name, values):
+    text = pd.DataFrame({name: values, "birth": 0.5, "death": 2.0}).to_csv(index=False)
+    with pytest.raises(ValueError, match=f"'{name}' .*columns="):
+        read(text)
     assert len(read(text, columns=[None, "birth", "death"])) == len(values)
-    assert list(read(frame.assign(dim=2).to_csv())) == [2]
 
 
 @pytest.mark.parametrize(
@@ -131,14 +120,16 @@ def test_blocks(read, heading):
     ],
 )
 def test_unclear_blocks_are_not_merged_silently(read, first, second):
-    with pytest.warns(UserWarning, match=f"line 4: '{second}' was ignored"):
-        assert_equal(read(f"{first}\n0.5 2\n0.25 inf\n{second}\n1 1.5\n"), MERGED)
+    text = f"{first}\n0.5 2\n0.25 inf\n{second}\n1 1.5\n"
+    with pytest.raises(ValueError, match=f"line 4: '{second}' could .*comment='#'"):
+        read(text)
+    assert_equal(read(text, comment="#"), MERGED)
 
 
-def test_an_unknown_heading_among_known_ones_is_warned_of(read):
-    with pytest.warns(UserWarning, match="line 3: '# loops' was ignored"):
+def test_an_unknown_heading_among_known_ones_is_refused(read):
+    with pytest.raises(ValueError, match="line 3: '# loops' could start"):
         read("# dim 0\n0 1\n# loops\n1 2\n# dim 2\n2 3\n")
-    with pytest.warns(UserWarning, match="line 3: '# loops:' was ignored"):
+    with pytest.raises(ValueError, match="line 3: '# loops:' could start"):
         read("persistence intervals in dim 0:\n [0,1)\n# loops:\n [1,2)\n")
 
 
@@ -199,7 +190,6 @@ def test_the_largest_integer_is_infinite(read, kind):
             {0: [[10, 50], [20, 40]], 1: [[60, 90]]},
         ),
         ([[0.5, 1.5, 1]], {1: [[0.5, 1.5]]}),
-        ([[0, 5, 0], [2, 3, 1]], {0: [[0, 5]], 1: [[2, 3]]}),
         ([[50, 10, 0]], {0: [[50, 10]]}),
         ([[0, 50, 10]], {0: [[50, 10]]}),
         ([[-1, 5, 0]], {0: [[-1, 5]]}),
@@ -211,12 +201,10 @@ def test_the_values_place_the_dimension(read, delimiter, rows, expected):
     assert_equal(read(text.getvalue()), expected)
 
 
-def test_ties_and_unlikely_dimensions(read):
-    assert_equal(read("0 1 3\n"), {0: [[1, 3]]})  # as GUDHI writes it
-    with pytest.raises(ValueError, match="ambiguous"):
+def test_gudhis_layout_settles_a_tie(read):
+    assert_equal(read("0 1 3\n1 2 4\n"), {0: [[1, 3]], 1: [[2, 4]]})
+    with pytest.raises(ValueError, match="either outer column"):
         read("1 3 0\n1 -1 0\n")
-    with pytest.warns(UserWarning, match="up to 300 .* columns="):
-        read("0.5,1.5,300\n")
 
 
 def test_birth_and_persistence(read):
@@ -245,51 +233,63 @@ def test_dipha(read):
     assert read(dipha([])) == {}
 
 
-def test_archives(read):
+PACKERS = {
+    ".GZ": gzip.compress,
+    ".bz2": bz2.compress,
+    ".xz": lzma.compress,
+    ".zip": lambda content: zipped({"bars": content}),
+}
+
+
+@pytest.mark.parametrize("suffix", PACKERS)
+def test_archives(read, suffix):
     for content in (ROWS.encode(), npy(np.loadtxt(io.StringIO(ROWS), delimiter=","))):
-        for packed in (gzip.compress(content), zipped({"bars": content})):
-            assert_equal(read(packed, max_bytes=len(content)), SPLIT)
-            with pytest.raises(ValueError, match="max_bytes"):
-                read(packed, max_bytes=len(content) - 1)
+        content += b"\n" * 1000
+        packed = PACKERS[suffix](content)
+        assert_equal(read(packed, suffix, max_bytes=len(content)), SPLIT)
+        with pytest.raises(ValueError, match=r"unpacked, it .*max_bytes"):
+            read(packed, suffix, max_bytes=len(content) - 1)
+        with pytest.raises(ValueError, match="archive"):
+            read(packed[:-9], suffix)
+        with pytest.raises(ValueError, match="suffix"):
+            read(packed, "")
 
 
 REFUSED = {
-    "CubicalRipser's old form": "0,10,50\n-1,5,99999\n1,20,40\n",
-    "CubicalRipser's old": "0 0.1 0.5\n-1 0.05 99999\n",
+    "no outer column": "0,10,50\n-1,5,99999\n1,20,40\n",
     "states 1,000,000,000,000 bars": dipha([(0, 0, 1)], count=10**12),
     "states -1 bars": dipha([], count=-1),
-    "ends in its header": dipha([])[:20],
+    "DIPHA's diagram": dipha([])[:20],
     "type 7.*Run DIPHA": dipha([], kind=7),
-    "bar 0 holds NaN": dipha([(0, np.nan, 1)]),
-    r"JSON.*json\.load": '{"0": [[0, 1], [0, 2]]}',
-    "JSON": "[\n  [\n    0,\n    1\n  ]\n]",
-    "JavaPlex.*getEndpoints": "Dimension: 0\n[0.0, 1.0)\n[0.0, infinity)\n",
-    "Flagser": FLAGSER,
-    "PHAT.*filtration": "2\n1 2\n3 4\n",
-    "PHAT": struct.pack("<5q", 2, 1, 2, 3, 4),
-    r"\.npz.*np\.load": npy([[0, 1]], np.savez),
+    "holds NaN": dipha([(0, np.nan, 1)]),
     r"batch.*np\.load": npy(np.ones((2, 2, 3))),
     "not real numbers": npy([["0", "1"]]),
-    "damaged": npy(np.ones((1, 2))).replace(
+    "array of numbers": npy(np.ones((1, 2))).replace(
         b"(1, 2), }" + b" " * 12, b"(1000000000000, 2), }"
     ),
-    "pickle": pickle.dumps([[0, 1]]),
-    "bzip2": bz2.compress(b"0 1"),
 }
+NOT_READ = {
+    "JSON": '{"0": [[0, 1], [0, 2]]}',
+    "indented JSON": "[\n  [\n    0,\n    1\n  ]\n]",
+    "JavaPlex": "Dimension: 0\n[0.0, 1.0)\n[0.0, infinity)\n",
+    "Flagser": FLAGSER,
+    "PHAT": "2\n1 2\n3 4\n",
+    "binary PHAT": struct.pack("<5q", 2, 1, 2, 3, 4),
+    "npz": npy([[0, 1]], np.savez),
+    "pickle": pickle.dumps([[0, 1]]),
+}
+
+
+@pytest.mark.parametrize("kind", NOT_READ)
+def test_other_formats_give_no_bars(read, kind):
+    with pytest.raises(ValueError, match="bars: "):
+        read(NOT_READ[kind], "")
 
 
 @pytest.mark.parametrize("message", REFUSED)
 def test_a_refusal_says_what_the_file_seems_to_be(read, message):
     with pytest.raises(ValueError, match=f"bars: .*{message}"):
         read(REFUSED[message])
-
-
-def test_the_remedy_for_flagser_works(read):
-    text = FLAGSER
-    for d in (0, 1):
-        heading = "persistence intervals in dim"
-        text = text.replace(f"# {heading}ension {d}", f"{heading} {d}:")
-    assert_equal(read(text), SPLIT)
 
 
 def test_a_title_may_look_like_another_format(read):
@@ -316,5 +316,5 @@ def test_real_files(data, name, counts, infinite):
 
 
 def test_a_real_file_of_the_old_cubical_ripser(data):
-    with pytest.raises(ValueError, match="old form"):
+    with pytest.raises(ValueError, match="no outer column"):
         read_diagram(data / "diagrams/cubicalripser/old_2dim.csv")

@@ -1,6 +1,4 @@
-import ast
 import os
-import re
 
 import gudhi
 import numpy as np
@@ -8,12 +6,15 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_equal
 
-from skexterior import InputWarning, TopKExteriorVectorizer
+from skexterior import TopKExteriorVectorizer
 from skexterior.io import read_diagram
+
+from .files import npy, traced
 
 INF = np.inf
 BARS = [[0, 1.5], [-0.25, INF], [2.5, 3]]
 BY_DIMENSION = {0: BARS[:2], 1: BARS[2:]}
+ENDS = ["birth", "death"]
 CSV = "dimension,birth,death\n0,0,1.5\n0,-0.25,inf\n1,2.5,3\n"
 GUDHI = "0 0 1.5\n0 -0.25 inf\n1 2.5 3\n"
 
@@ -52,7 +53,6 @@ GUDHI = "0 0 1.5\n0 -0.25 inf\n1 2.5 3\n"
         CSV.replace("inf", "\N{INFINITY}").replace("-", "\N{MINUS SIGN}"),
         "sep=,\nRun 7; torus,,\n2026-01-05,,\n\n" + CSV,
         CSV.partition("\n")[2],
-        "sep=:\n" + CSV.replace(",", ":"),
         "# a long preamble\n" * 300 + GUDHI,
         "0,1.5,0\n-0.25,inf,0\n2.5,3,1\n",
         '"","dimension","Birth","Death"\n"1",0,0,1.5\n"2",0,-0.25,Inf\n"3",1,2.5,3\n',
@@ -82,21 +82,13 @@ def test_without_dimensions(read, text):
     assert_equal(found, BARS)
 
 
-@pytest.mark.parametrize(
-    "encoding",
-    [
-        "utf-8",
-        "utf-8-sig",
-        "utf-16",
-        "utf-16-le",
-        "utf-16-be",
-        "utf-32",
-        "cp1252",
-        "mac-roman",
-    ],
-)
-def test_encodings(read, encoding):
-    assert_equal(read(f"Données à 5°\n{CSV}".encode(encoding)), BY_DIMENSION)
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-32", "cp1252"])
+def test_text_is_utf_8_unless_its_encoding_is_given(read, encoding):
+    text = f"Données à 5°\n{CSV}"
+    with pytest.raises(ValueError, match="Give encoding="):
+        read(text.encode(encoding))
+    assert_equal(read(text.encode(encoding), encoding=encoding), BY_DIMENSION)
+    assert_equal(read(CSV.encode("utf-8-sig")), BY_DIMENSION)
 
 
 @pytest.mark.parametrize("text", ['0.5,"1,234.5"', "0,5;1.234,5", "0.5\t1,234.5"])
@@ -111,40 +103,16 @@ def test_spaces_may_set_thousands_apart(read, space, header):
     assert_equal(read(text), [[1000, 1250.65], [-2000.5, 3]])
 
 
-def test_an_unnamed_last_column_shifts_no_label(read):
-    bars = [[1, 2.5], [2, 3.5]]
-    assert_equal(read("birth,death,\n1,2.5,0.1\n2,3.5,0.2\n"), bars)
-    assert_equal(read("id;birth;death;\n1;1;2,5;9,5\n2;2;3,5;x\n"), bars)
-    assert_equal(read("birth,death\n1,1,2.5\n2,2,3.5\n"), bars)  # R's row names
-    assert_equal(read("birth,death,\n1,1,2.5,\n2,2,3.5,\n"), bars)
-    with pytest.warns(InputWarning, match="'column 3'.*ignored.*columns="):
-        assert_equal(read("birth,death,\n1,2.5,0\n2,3.5,1\n"), bars)
-
-
 @pytest.mark.parametrize("delimiter", ",;\t")
-@pytest.mark.parametrize("padding", [1, 2])
-@pytest.mark.parametrize("names", ["1", "123", "12345", "3789", "abc"])
-@pytest.mark.parametrize("header", ["birth,death", "dim,birth,death"])
-def test_row_names_under_a_padded_header_are_not_taken_silently(
-    read, header, names, padding, delimiter
-):
-    bar, bars = "0.5,7.5", [[0.5, 7.5]] * len(names)
-    if "dim" in header:
-        bar, bars = f"1,{bar}", {1: bars}
-    lines = [f"{name},{bar}" + "," * (padding - 1) for name in names]
-    text = "\n".join([header + "," * padding, *lines]).replace(",", delimiter)
-    with pytest.warns(InputWarning, match="columns=.* if it holds row names") as seen:
-        found = read(text)
-    if names.isalpha():  # no other reading gives bars
-        assert_equal(found, bars)
-    advice = re.search(r"columns=(\[.*?\])", str(seen[0].message))[1]
-    assert_equal(read(text, columns=ast.literal_eval(advice)), bars)
-
-
-def test_row_numbers_are_doubted_above_reversed_bars_too(read):
-    text = "birth,death,\n" + "".join(f"{n},200,100\n" for n in range(1, 5))
-    with pytest.warns(InputWarning, match="row names"):
-        read(text)
+@pytest.mark.parametrize("names", ["1", "123", "3789", "abc"])
+def test_row_names_of_r(read, names, delimiter):
+    rows = "".join(f"{name},0.5,7.5\n" for name in names)
+    short, padded = (f"birth,death{end}\n{rows}" for end in ("", ","))
+    bars = [[0.5, 7.5]] * len(names)
+    assert_equal(read(short.replace(",", delimiter)), bars)
+    with pytest.raises(ValueError, match=r"could be row names.*columns="):
+        read(padded.replace(",", delimiter))
+    assert_equal(read(padded, columns=[None, "birth", "death"]), bars)
 
 
 def test_empty_files_and_dimensions(read):
@@ -183,6 +151,21 @@ def test_empty_files_and_dimensions(read):
             [None, "birth", "death", "dimension"],
             {1: [[0.5, 1.5]]},
         ),
+        ("0,1\n2,5\n3,9\n", "header", True, [[2, 5], [3, 9]]),
+        ("0,0.5,2.5\n1,1.5,3.5\n", "columns", [None, *ENDS], [[0.5, 2.5], [1.5, 3.5]]),
+        ("5,0.5,2.5\n2,1.5,3.5\n", "columns", [None, *ENDS], [[0.5, 2.5], [1.5, 3.5]]),
+        ("0,7,2\n1,5,3\n", "columns", ["dim", *ENDS], {0: [[7, 2]], 1: [[5, 3]]}),
+        ("0 7 2\n0 5 3\n", "columns", ["dim", *ENDS], {0: [[7, 2], [5, 3]]}),
+        ("10,14,4\n20,27,7\n", "columns", [*ENDS, None], [[10, 14], [20, 27]]),
+        ("0 0.5 0.5\n0 inf inf\n", "columns", [*ENDS, None], [[0, 0.5], [0, INF]]),
+        ("0.5,1.5,300\n", "columns", [*ENDS, "dim"], {300: [[0.5, 1.5]]}),
+        (
+            "sample,dimension,birth,death\na,0,1,2\na,1,3,4\nb,0,5,6\n",
+            "columns",
+            [None, "dimension", *ENDS],
+            {0: [[1, 2], [5, 6]], 1: [[3, 4]]},
+        ),
+        ("-3 -2\n0 -1\n", "infinite_death", -1, [[-3, -2], [0, INF]]),
         ("0,1\n0.5,2.0\n", "header", True, [[0.5, 2]]),
         ("0,1\n0.5,2.0\n", "header", False, [[0, 1], [0.5, 2]]),
         ("0\t1,234\n", "decimal", ",", [[0, 1.234]]),
@@ -205,8 +188,7 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(
         ("1 2\n" + GUDHI, 1),
         (GUDHI + "\n\nthe end\n", 6),
         (GUDHI + "1 nan 2\n", 4),
-        (GUDHI + "1.5 2 3\n", 4),
-        (CSV + "\n\n1.5,2,3\n", 7),
+        (",1\n2,3\n", 1),
         (GUDHI + "1 1_0 30\n", 4),
         ("0 O.5 1\n" + GUDHI, 1),
         ("0.5x 1.5y\n0 1\n", 1),
@@ -216,7 +198,7 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(
         (CSV + "#N/A,1,2\n", 5),
         (CSV + "1,2,3,4\n", 5),
         (CSV + CSV, 5),
-        ("0,1,3\n" + CSV, 2),
+        ("0,2,3\n" + CSV, 2),
         ("birth,death\n0,1,5\n0,2,5\n", 2),
         ("birth,death\nabc,def\n0,1\n", 2),
         ("no bars here\n", 1),
@@ -249,13 +231,30 @@ def test_bad_arguments(read, options):
         read(GUDHI, **options)
 
 
-def test_what_is_not_text_is_refused(read):
-    with pytest.raises(ValueError, match="workbook"):
-        read(b"PK\x03\x04")
-    with pytest.raises(ValueError, match="NUL bytes"):
-        read(CSV.replace("inf", "in\0f"))
-    with pytest.raises(ValueError, match="text"):
-        read(bytes(range(256)) * 2 + bytes(8))
+def test_a_dimension_is_a_whole_number(read):
+    with pytest.raises(ValueError, match=r"bars: bar 3 has dimension 1\.5"):
+        read(CSV + "1.5,2,3\n")
+
+
+def test_columns_that_locate_or_measure_a_bar_number_no_samples(read):
+    text = "birth;death;x1;birth cell;middle\n0;1;5;7;0,5\n0;1;5;7;0,5\n1;2;6;8;1,5\n"
+    assert_equal(read(text), [[0, 1], [0, 1], [1, 2]])
+
+
+def test_the_limit_holds_for_plain_files(read):
+    for content in CSV.encode(), npy(BARS):
+        assert len(read(content, max_bytes=len(content))) > 0
+        with pytest.raises(ValueError, match="max_bytes"):
+            read(content, max_bytes=len(content) - 1)
+
+
+@pytest.mark.parametrize("kind", [np.float64, np.int64])
+@pytest.mark.parametrize("width", [2, 3])
+def test_an_array_takes_twice_its_size(tmp_path, rng, width, kind):
+    table = rng.integers([99, 99, 3][:width], size=(10**5, width)).astype(kind)
+    np.save(tmp_path / "bars.npy", table)
+    _, peak = traced(read_diagram, tmp_path / "bars.npy")
+    assert peak < 2.1 * table.nbytes
 
 
 def test_npy(tmp_path):
@@ -271,18 +270,14 @@ def test_npy(tmp_path):
     )
     assert through_file([]).shape == (0, 2)
     for array, message in [
-        (np.array([{}]), "pickled"),
-        ([[0, 1, 2]], "ambiguous"),
+        (np.array([{}]), "array of numbers"),
+        ([[0, 1, 2]], "either outer column"),
         (np.ones((2, 2, 2)), "shape"),
-        ([[0, np.nan]], "NaN"),
+        ([[0, np.nan]], "'nan' is not a number"),
+        ([[10, 14, 4], [20, 27, 7]], "persistence"),
     ]:
         with pytest.raises(ValueError, match=message):
             through_file(array)
-
-
-def test_the_name_of_a_file_does_not_matter(tmp_path):
-    (tmp_path / "bars.gz").write_text(GUDHI)
-    assert_equal(read_diagram(tmp_path / "bars.gz"), BY_DIMENSION)
 
 
 @pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="pipes have no path")

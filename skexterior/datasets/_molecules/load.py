@@ -1,38 +1,29 @@
-"""Recognising the format of a file of molecules, and leaving out its unusable rows."""
+"""`load_molecules`: choose a file's reader, find its columns, and check its rows."""
 
 import os
-import re
-from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from itertools import compress
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from sklearn.utils import Bunch
 
-from ..._text.decoding import LineError, decode
-from ..._text.file import InputFile, reading
-from ..._text.foreign import MOLECULES, refuse_foreign
-from ..._text.unpacking import MAX_BYTES, check_size, unpack, workbook_size
-from ..._utils.input_warnings import warn
+from ..._text.file import MAX_BYTES, InputFile, LineError
+from ..._text.table import Table, refuse_marked_rows
+from ..._utils.input_warnings import warn, warnings_once
 from ..._utils.parameters import as_entries, check_choice, check_integer
 from ..._utils.smiles import InvalidMolecule, check_smiles
 from .parquet import read_parquet
-from .parquet_folder import ParquetPart, is_parquet, read_parts
-from .sdf import Record, check_target, is_sdf, parse_record, read_fields, split_records
-from .sheet import Request, Sheet
-from .spelling import find_smiles
+from .sdf import parse_record, read_sdf
+from .spelling import find_smiles, is_smiles
 from .table import read_text
-from .values import as_frame
-from .workbook import read_workbook
+from .values import Request, as_cells, as_column, as_target, find_gaps, fold
+from .workbook import ENGINES, read_workbook
 
-_NO_TARGET = "no target"
-_NO_MOLECULE = "no molecule"
-_UNPARSABLE = "a molecule that RDKit cannot parse"
-_LINES_SHOWN = 5
-_MOLFILE = re.compile(r"(?:.*\n){3}(?:[ \d]{2}\d){2}")
-_HEAD = 200_000  # characters that are searched for the marks of other formats
+_NO_MOLECULE = "the molecule is missing."
+_LINES_SHOWN = 20
 
 
 def load_molecules(
@@ -41,7 +32,7 @@ def load_molecules(
     smiles: str | None = None,
     target: str | Sequence[str] | None = None,
     target_type: str = "auto",
-    on_invalid: str = "drop",
+    on_invalid: str = "raise",
     missing: str | Collection[str] | None = None,
     keep_hydrogens: bool = False,
     sheet: str | None = None,
@@ -54,15 +45,14 @@ def load_molecules(
 ) -> Bunch:
     """Read molecules and their labels from a table, a ``.smi`` file or an SD file.
 
-    A table is CSV or TSV, or Parquet or Excel where pandas has an engine for it. The
-    format is recognised by the contents, which may be packed by gzip or zip. Rows
-    without a target or a usable molecule are left out, and a warning counts them.
+    A file that has two readings is refused, and the error names the argument that
+    settles it. Rows without the target are left out, and a warning counts them.
 
     Parameters
     ----------
     path : path
-        The file, or a folder of Parquet files as Dask and Spark write it. These are
-        read in the order of their names, and a folder such as ``y=1`` gives a column.
+        The file, or a folder of Parquet files. Its suffix says whether it is SDF,
+        Parquet or a workbook, and how it is packed. Any other file is text.
     smiles : str, default=None
         The column of SMILES, in any letter case. None finds it, or takes the
         structures of an SD file.
@@ -72,45 +62,27 @@ def load_molecules(
         a row is kept if it has a value in any of them.
     target_type : {"auto", "classes", "numbers"}, default="auto"
         "classes" returns the target as strings, just as they are written. "numbers"
-        refuses any text. "auto" decides by the values.
-    on_invalid : {"drop", "raise", "keep"}, default="drop"
+        refuses any text. "auto" takes either, but refuses a mix of both.
+    on_invalid : {"raise", "drop", "keep"}, default="raise"
         What to do with a molecule that is missing or cannot be parsed. "keep" leaves
         its text or None in place, for ``GraphPersistence(on_invalid="empty")``. It is
         the quickest, as no SMILES is parsed.
     missing : str or collection of str, default=None
         The texts that stand for a missing value, beside an empty field. None means NA,
-        N/A, nan, null, spreadsheet errors, and "None" among numbers or booleans. With
-        ``[]``, NA can be a class.
+        N/A, nan, null, spreadsheet errors, and "None" among numbers or booleans.
     keep_hydrogens : bool, default=False
         Whether the hydrogens that an SD file lists stay atoms, and so become nodes.
         Its ``atom.dprop`` lists of properties are lost without them.
     sheet : str, default=None
-        The name of a workbook's sheet. None takes the first visible one with SMILES.
+        The name of a workbook's sheet. None takes the only one with molecules.
     header_rows : int or sequence of int, default=None
         The lines of text or rows of a workbook that hold the labels, counted from 0
-        with blank lines and comments. Only rows below the last are molecules. None
-        finds the header, and ``[]`` says that there is none. A column's labels are
-        joined by spaces, so ``[0, 1, 2]`` gives "ic50 mean" for the three rows that
-        pandas writes. An empty label above another repeats the one on its left, as a
-        merged cell does.
-    delimiter : str, default=None
-        The character between fields, where " " is any run of white space. It also says
-        that a text is a table, though a field may hold a molfile. None finds a comma,
-        semicolon, tab, "|" or space.
-    comment : str or None, default="auto"
-        The mark that starts a row of text or of a workbook that is a comment, such as
-        "#" or "//". None reads every row. "auto" is "#", but keeps a row whose first
-        field is a name such as ``#1``, and warns if it leaves out one such as ``# 1``.
-    decimal : {".", ","}, default=None
-        The decimal mark, needed only where a target such as 1,234 is ambiguous.
-        In a target, spaces may separate thousands.
-    encoding : str, default=None
-        Needed only for text that is not Unicode. A byte-order mark overrides it. None
-        tries UTF-8, and then Windows-1252 with a warning.
+        with blank lines and comments. None finds the header, and ``[]`` says that
+        there is none. The labels of several rows are joined, as in "ic50 mean".
+    delimiter, comment, decimal, encoding : str or None
+        As in `skexterior.io.read_diagram`.
     max_bytes : float, default=500_000_000
-        The largest size allowed, of the file and of its unpacked contents. A number
-        counts as one byte in Parquet, and a workbook's cell as 20 beside its text. A
-        nearly empty `frame` with more fields than that gets sparse columns.
+        The largest size allowed, of the file and of its unpacked contents.
 
     Returns
     -------
@@ -123,222 +95,154 @@ def load_molecules(
             sequence of columns gives a 2-D array, with NaN or None in its gaps.
         frame : DataFrame
             Every column, with one row a molecule. The index is the row's number in
-            the file, from 0 below the header, so rows left out leave gaps. From
-            Parquet it keeps a named index and the file's types, but categories of text
-            become text, and decimals numbers.
-
-    Notes
-    -----
-    Where no argument settles it, a file is read by these rules.
-
-    - The column of SMILES is found by its contents and name. Codes such as ``B`` or
-      ``IC50`` count only under a name such as "smiles" or "mol".
-    - The header is the row with the target, a usual name, or words above numbers. A
-      row next to it joins it if that names a needed column.
-    - A header that is one field short stands above R's row names. One of full width
-      that ends in an empty label is shifted only if the SMILES stand under the target
-      or just right of their label. If both readings fit, a warning says how to choose.
-    - A name in a ``.smi`` file is all that follows the SMILES, unless
-      ``target="column_3"`` asks for values at the end of the line.
-    - Numbers among words in a target are classes if they are whole, of at most 20
-      kinds, and small or repeated; or if most values are words. Beside a bound or a
-      unit they must be consecutive and repeated, as in ``0``, ``1``, ``2``, ``>2``.
-    - Numbers stored as text in a workbook, or as Parquet's target, are numbers unless
-      two such as ``1.1`` and ``1.10`` would merge.
-    - SD records without ``$$$$`` or blank lines are split by their counts lines and
-      field names.
-
-    Examples
-    --------
-    >>> import pathlib, tempfile
-    >>> from skexterior.datasets import load_molecules
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "own.csv")
-    ...     _ = path.write_text("Structure;Active\\nCCO;1\\nc1ccccc1;0,0\\n")
-    ...     data = load_molecules(path, target="active")
-    >>> data.molecules, data.target
-    (['CCO', 'c1ccccc1'], array([1, 0]))
+            the file, from 0 below the header, so rows left out leave gaps.
     """
-    targets = _check_targets(target)
-    for argument, noun, name in ("smiles", "column", smiles), ("sheet", "sheet", sheet):
-        if name is not None and not isinstance(name, str):
-            raise TypeError(f"{argument} must be the name of a {noun}, got {name!r}.")
+    targets = _as_texts("target", target)
+    if targets == []:
+        raise ValueError("target must name at least one column.")
+    for argument, name in ("smiles", smiles), ("sheet", sheet):
+        if not isinstance(name, str | None):
+            raise TypeError(f"{argument} must be a name, got {name!r}.")
     check_choice("target_type", target_type, ("auto", "classes", "numbers"))
-    check_choice("on_invalid", on_invalid, ("drop", "raise", "keep"))
+    check_choice("on_invalid", on_invalid, ("raise", "drop", "keep"))
     if not isinstance(keep_hydrogens, bool | np.bool_):
         raise TypeError(f"keep_hydrogens must be a bool, got {keep_hydrogens!r}.")
-    request = Request(smiles, targets, _check_missing(missing), _as_lines(header_rows))
+    gaps, lines = _as_texts("missing", missing), None
+    if header_rows is not None:
+        given = as_entries(header_rows)
+        lines = sorted({check_integer("header_rows", row, 0) + 1 for row in given})
 
-    with reading(path, delimiter, comment, decimal, encoding, max_bytes) as file:
-        source = _find_columns(*_read(file, request, sheet), request)
-        molecules = _sift(source, on_invalid, keep_hydrogens, file)
-        frame = as_frame(
-            source.sheet,
-            list(molecules),
-            source.smiles,
-            source.targets,
-            target_type,
-            file,
-        )
-    y = _as_array(frame.iloc[:, source.targets]) if targets else None
+    path = Path(path).expanduser()
+    file = InputFile(path, delimiter, comment, decimal, encoding, max_bytes)
+    options = target_type, gaps, on_invalid, keep_hydrogens, sheet, lines
+    request = Request(file, smiles, targets or [], *options)
+    with file.reading(), warnings_once():
+        table, records = _read(request)
+        if not table.lines:
+            remedy = ", or comment=None if its comments are rows" * bool(table.comments)
+            raise ValueError(f"it has no rows. Give a file of molecules{remedy}.")
+        places = [_find_column(table, "target", name) for name in request.targets]
+        molecules = _sift(table, [] if smiles else records, places, request)
+        frame = _as_frame(table, list(molecules), places, request)
+    y = np.column_stack([frame.iloc[:, i] for i in places]) if places else None
     if y is not None and isinstance(target, str):
         y = y[:, 0]
     return Bunch(molecules=list(molecules.values()), target=y, frame=frame)
 
 
-def _as_array(targets: pd.DataFrame) -> NDArray[Any]:
-    """Return the columns as one array, in which booleans beside numbers are numbers."""
-    kinds = {dtype.kind for dtype in targets.dtypes}
-    is_mixed = len(kinds) > 1 and kinds <= set("bif")
-    return np.array(targets, float if is_mixed else None)
-
-
-def _check_targets(target: Any) -> list[str]:
-    if target is None:
-        return []
-    is_labelled = isinstance(target, pd.Index | pd.Series)
-    names = list(target if is_labelled else as_entries(target))
-    if not names or not all(isinstance(name, str) for name in names):
-        raise TypeError(
-            f"target must be the name of a column, or a list of names, got {target!r}."
-        )
-    return names
-
-
-def _check_missing(missing: Any) -> list[str] | None:
-    if missing is None:
+def _as_texts(argument: str, value: Any) -> list[str] | None:
+    texts = [value] if isinstance(value, str) else value
+    if texts is None:
         return None
-    texts = [missing] if isinstance(missing, str) else missing
     if not isinstance(texts, Collection) or not all(isinstance(t, str) for t in texts):
-        raise TypeError(
-            f"missing must list texts, such as ['NA', '-999'], got {missing!r}."
-        )
+        raise TypeError(f"{argument} must be a text or a list of texts, got {value!r}.")
     return [text.strip() for text in texts]
 
 
-def _as_lines(header_rows: Any) -> list[int] | None:
-    if header_rows is None:
-        return None
-    rows = {check_integer("header_rows", row, 0) for row in as_entries(header_rows)}
-    return [row + 1 for row in sorted(rows)]
-
-
-def _read(
-    file: InputFile, request: Request, sheet: str | None
-) -> tuple[Sheet, list[Record]]:
+def _read(request: Request) -> tuple[Table, list[str]]:
     """Return the table, and the records if it is an SD file."""
-    limit = file.max_bytes
-    if file.path.is_dir():
-        _warn_of_ignored(file, sheet=sheet, header_rows=request.header_lines)
-        return read_parquet(read_parts(file), request, file), []
-    check_size(file.path.stat().st_size, limit)
-    data = file.path.read_bytes()
-    if (size := workbook_size(data)) is not None:
-        check_size(size, limit, "unpacked, it")
-        return read_workbook(data, sheet, request, file), []
-    data = unpack(data, limit)
-    if is_parquet(data):
-        _warn_of_ignored(file, sheet=sheet, header_rows=request.header_lines)
-        return read_parquet([ParquetPart(file.path.name, data, {})], request, file), []
-    _warn_of_ignored(file, sheet=sheet)
-    text, is_guess = decode(data, file.encoding)
-    if is_guess:
-        warn(
-            f"{file.path}: it is not UTF-8, and was read as Windows-1252. Give"
-            " encoding= to confirm or correct that."
-        )
-    if file.delimiter is not None:
-        return read_text(text, request, file), []
-    if not is_sdf(text):
-        refuse_foreign(text[:_HEAD], MOLECULES, re.search)
-        return read_text(text, request, file), []
-    # The title and the fields of an SD file may hold any other format.
-    if not _MOLFILE.match(text):
-        refuse_foreign(text[:_HEAD], MOLECULES, re.match)
-    _warn_of_ignored(file, sheet=sheet, header_rows=request.header_lines)
-    records = list(split_records(text))
-    return read_fields(records, request.missing, limit), records
+    file = request.file
+    data, suffix = (None, "") if file.path.is_dir() else file.read()
+    if data is None or suffix in (".parquet", ".pq"):
+        return read_parquet(data, file), []
+    if suffix in ENGINES:
+        return read_workbook(data, ENGINES[suffix], request), []
+    if suffix in (".sdf", ".sd", ".mol"):
+        return read_sdf(file.decode(data), file.max_bytes)
+    return read_text(file.decode(data), request), []
 
 
-def _warn_of_ignored(file: InputFile, **arguments: Any) -> None:
-    if given := [f"{name}=" for name, value in arguments.items() if value is not None]:
-        warn(
-            f"{file.path}: {' and '.join(given)} was ignored, as it does not apply to"
-            " this format. Leave it out."
-        )
-
-
-class _Source(NamedTuple):
-    sheet: Sheet
-    entries: Sequence[str | Record]  # each row's molecule, not yet parsed
-    smiles: int | None  # the positions of these columns
-    targets: list[int]
-
-
-def _find_columns(sheet: Sheet, records: list[Record], request: Request) -> _Source:
-    targets = [sheet.find("target", name) for name in request.targets]
-    for target in targets if records else ():
-        check_target(sheet, target)
-    if request.smiles is not None:
-        smiles = sheet.find("smiles", request.smiles)
-    elif records:
-        return _Source(sheet, records, None, targets)
+def _find_column(
+    table: Table, argument: str, name: str | None, targets: Collection[int] = ()
+) -> int:
+    """Return the position of the column with this name, or else that of the SMILES."""
+    labels = table.labels
+    if name is None:
+        found = find_smiles(table, targets)
     else:
-        smiles = find_smiles(sheet, targets)
-    entries = [sheet.columns[smiles].get(row, "") for row in range(len(sheet.lines))]
-    return _Source(sheet, entries, smiles, targets)
+        found = [i for i, label in enumerate(labels) if label == name] or [
+            i for i, label in enumerate(labels) if fold(label) == fold(name)
+        ]
+    if not found:
+        problem = f"it has no column {name!r}" if name else "no column holds SMILES"
+        raise ValueError(
+            f"{problem}. Give {argument}= one of {labels!r:.600}. If those are not its"
+            " columns, give header_rows= or delimiter=, or the suffix of its format."
+        )
+    if len({(labels[i], *as_cells(table.columns[i])) for i in found}) > 1:
+        raise ValueError(
+            f"each of the columns {[labels[i] for i in found]!r:.600} could be meant."
+            f" Give {argument}= the name of one, which no other may have."
+        )
+    return found[0]
 
 
-def _molecule(entry: str | Record, keep_hydrogens: bool) -> Any:
-    if isinstance(entry, Record):
-        return parse_record(entry, keep_hydrogens)
-    if not entry:
-        raise InvalidMolecule("the molecule is missing.")
-    check_smiles(entry)
-    return entry
+def _list_smiles(table: Table, targets: list[int], request: Request) -> list[str]:
+    """Return the SMILES of each row, or "" where it is missing."""
+    i = _find_column(table, "smiles", request.smiles, targets)
+
+    def is_record(row: list[Any]) -> bool:
+        return len(row) > i and (is_smiles(row[i]) or row[0].lstrip("# ").isdecimal())
+
+    if i > 0 and request.file.comment == "auto":  # no SMILES starts with #
+        refuse_marked_rows(table, is_record)
+    cells = as_cells(table.columns[i])
+    return list(map(str, np.where(find_gaps(cells, request.missing), "", cells)))
 
 
 def _sift(
-    source: _Source, on_invalid: str, keep_hydrogens: bool, file: InputFile
+    table: Table, records: list[str], targets: list[int], request: Request
 ) -> dict[int, Any]:
-    """Return the usable molecules by row, and warn of the rows left out."""
-    sheet, molecules = source.sheet, {}
-    with_target = set().union(*(sheet.columns[i] for i in source.targets))
-    left_out: dict[str, list[int]] = defaultdict(list)
-    for row, (entry, line) in enumerate(zip(source.entries, sheet.lines, strict=True)):
-        if source.targets and row not in with_target:
-            left_out[_NO_TARGET].append(line)
-        elif on_invalid == "keep" and isinstance(entry, str):
-            molecules[row] = entry or None
-        else:
-            try:
-                molecules[row] = _molecule(entry, keep_hydrogens)
-            except InvalidMolecule as error:
-                if on_invalid == "raise":
-                    remedy = "Correct it, or set on_invalid='drop'."
-                    raise LineError(line, f"{error} {remedy}") from None
-                if on_invalid == "keep":
-                    molecules[row] = None
-                else:
-                    left_out[_UNPARSABLE if entry else _NO_MOLECULE].append(line)
+    """Return the molecules by row, but for the rows that are left out."""
+    entries = records or _list_smiles(table, targets, request)
+    gaps = [find_gaps(as_cells(table.columns[i]), request.missing) for i in targets]
+    is_unlabelled = np.all(gaps, axis=0) if gaps else np.zeros(len(entries), bool)
+    molecules, faults = {}, {}
+    for row in np.flatnonzero(~is_unlabelled).tolist():
+        try:
+            molecules[row] = None if records else entries[row] or None
+            if records:
+                molecules[row] = parse_record(entries[row], request.keep_hydrogens)
+            elif request.on_invalid != "keep":
+                check_smiles(entries[row])
+        except InvalidMolecule as error:
+            if request.on_invalid != "keep":
+                del molecules[row]
+                faults[table.lines[row]] = str(error) if entries[row] else _NO_MOLECULE
+    invalid = _count("no valid molecule", list(faults))
+    if faults and request.on_invalid == "raise":
+        raise LineError(
+            min(faults),
+            f"{faults[min(faults)]} Rows in all: {invalid}. Give"
+            " on_invalid='drop' to leave them out, or on_invalid='keep' to keep their"
+            " places.",
+        )
+    unlabelled = _count("no target", list(compress(table.lines, is_unlabelled)))
+    left_out = "; ".join(filter(None, [unlabelled, invalid]))
     if not molecules:
-        raise ValueError(
-            f"no row is usable: {_describe(left_out)}. Check smiles= and target=."
-        )
+        raise ValueError(f"no row is usable: {left_out}. Check smiles= and target=.")
     if left_out:
-        total = len(sheet.lines)
-        warn(
-            f"{file.path}: left out {total - len(molecules)} of {total} rows:"
-            f" {_describe(left_out)}."
-        )
+        count = f"{len(entries) - len(molecules)} of {len(entries)}"
+        warn(f"{request.file.path}: left out {count} rows: {left_out}.")
     return molecules
 
 
-def _describe(left_out: dict[str, list[int]]) -> str:
-    parts = []
-    for cause, lines in left_out.items():
-        shown = ", ".join(map(str, lines[:_LINES_SHOWN]))
-        more = ", ..." if len(lines) > _LINES_SHOWN else ""
-        noun = "lines" if len(lines) > 1 else "line"
-        parts.append(f"{len(lines)} with {cause} ({noun} {shown}{more})")
-    return "; ".join(parts)
+def _count(cause: str, lines: list[int]) -> str:
+    """Return a text such as "2 with no target (lines 3, 9)", or "" for no lines."""
+    shown = ", ".join(map(str, lines[:_LINES_SHOWN]))
+    more, noun = ", ..." * (len(lines) > _LINES_SHOWN), "lines" if lines[1:] else "line"
+    return f"{len(lines)} with {cause} ({noun} {shown}{more})" if lines else ""
+
+
+def _as_frame(
+    table: Table, rows: list[int], targets: list[int], request: Request
+) -> pd.DataFrame:
+    columns = {}
+    for i, column in enumerate(table.columns):
+        if i in targets:
+            columns[i] = as_target(as_cells(column), rows, table, request)
+        else:
+            kept = column if len(rows) == len(column) else column.take(rows)
+            columns[i] = as_column(kept, table, request)
+    index = pd.Index([table.numbers[row] for row in rows], name="row")
+    return pd.DataFrame(columns, index).set_axis(table.labels, axis=1)

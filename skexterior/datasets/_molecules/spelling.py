@@ -1,115 +1,66 @@
-"""Recognising SMILES by their spelling, and their column by its fields and name."""
+"""Recognising SMILES by their spelling, and their column by its fields and label."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection
 from itertools import islice
+from typing import Any
 
-from .sheet import Sheet, fold
+from ..._text.table import Table
+from .values import as_cells, fold
 
-# The spelling of SMILES, valid or not, perhaps with ChemAxon's extension after it.
+EXTENSION = re.compile(r" \|[^|\s]+\|")  # ChemAxon's, after a SMILES
 _ATOM = r"\[\d*[A-Za-z*#][^\[\]\s]*\]|Br|Cl|[BCNOPSFIbcnops*]"
-EXTENSION = re.compile(r" \|[^|\s]+\|")
-SMILES = re.compile(
+_SMILES = re.compile(
     rf"(?:{_ATOM})(?:{_ATOM}|[-=#$:~/\\().%\d<>])*+(?:{EXTENSION.pattern})?"
 )
-# From the surest name to the least sure.
-_SMILES_LABELS = (
-    re.compile(r"smiles"),
-    re.compile(r"(?=.{,60}$)(?:\w+[ .-])?\w*smile\w*(?:[ .-]\S+)?"),
-    re.compile(r"smi|mol|molecules?|structures?"),
-)
-# Such a column may hold SMILES, but as well names or codes.
-_COMPOUNDS = re.compile(
-    r"(?:compound|cm?pd|drug|ligand|chemical|substance|solvent|solute)s?"
-)
-_FIELDS_SAMPLED = 200
 _RING_LABEL = re.compile(r"\[[^\]]*\]|%\(\d+\)|\|.*|(%\d\d|\d)")
-_CATEGORY = re.compile(r"(?!CC)[A-Za-z]{,3}")  # such as CNS
 _BEYOND_A_CODE = re.compile(r"CC|(?=...).*[Cc\[=#(]")  # unlike B, NO or III
+_CATEGORY = re.compile(r"(?!CC)[A-Za-z]{,3}")  # such as CNS
+_LABELS = {  # by how surely they name a column of SMILES
+    4: re.compile(r"smiles"),
+    3: re.compile(r"(?=.{,60}$)(?:\w+[ .-])?\w*smile\w*(?:[ .-]\S+)?"),
+    2: re.compile(r"smi|mol|molecules?|structures?"),
+    1: re.compile(r"compound|cm?pd|drug|ligand|chemical|substance|solvent|solute"),
+}
 
 
-def find_smiles(sheet: Sheet, targets: Sequence[int]) -> int:
-    """Return the position of the column of SMILES, preferring one that is named so."""
-    labels = list(map(fold, sheet.labels))
-    fields = [column.values() for column in sheet.columns]
-    spelled = [
-        i
-        for i, label in enumerate(labels)
-        if i not in targets and (label == "smiles" or holds_smiles(fields[i]))
-    ]
-    for pattern in _SMILES_LABELS:
-        if found := [i for i in spelled if pattern.fullmatch(labels[i])]:
-            break
-    else:
-        found = [i for i in spelled if holds_molecules(fields[i])] or [
-            i
-            for i in spelled
-            if names_compounds(labels[i]) and all(map(_closes_its_rings, fields[i]))
-        ]
-    # A column of flags such as N spells molecules too.
-    found = [i for i in found if any(len(field) > 1 for field in fields[i])] or found
-    if found and sheet.are_copies(found):
-        return found[0]
-    if found:
-        candidates = [sheet.labels[i] for i in found]
-        raise ValueError(
-            "several columns may hold the SMILES. Give smiles= one of"
-            f" {candidates!r:.600}."
-        )
-    has_inchi = any(next(iter(each), "").startswith("InChI=") for each in fields)
-    source = "its InChI by Chem.MolFromInchi" if has_inchi else "your database"
-    raise ValueError(
-        "it is a table, but no column seems to hold SMILES. Add one from"
-        f" {source}, or give smiles= {sheet.choices}"
-    )
+def rate_label(label: str) -> int:
+    """Return how surely a label names a column of SMILES, from 0 to 4."""
+    label = fold(label)
+    return next((rate for rate, names in _LABELS.items() if names.fullmatch(label)), 0)
 
 
-def find_smiles_label(header: Sequence[str]) -> int | None:
-    """Return the position of the label that most surely names a column of SMILES."""
-    labels = list(map(fold, header))
-    for pattern in _SMILES_LABELS:
-        for i, label in enumerate(labels):
-            if pattern.fullmatch(label):
-                return i
-    return None
+def is_smiles(field: Any) -> bool:
+    """Return True for the spelling of SMILES, valid or not."""
+    return isinstance(field, str) and bool(_SMILES.fullmatch(field))
 
 
-def names_compounds(label: str) -> bool:
-    return bool(_COMPOUNDS.fullmatch(fold(label)))
-
-
-def made_up_label(position: int) -> str:
-    return f"column_{position + 1}"
-
-
-def is_smiles(field: str) -> bool:
-    return bool(SMILES.fullmatch(field.strip()))
-
-
-def holds_smiles(column: Iterable[str]) -> bool:
-    sample = list(islice(filter(None, column), _FIELDS_SAMPLED))
-    return 2 * sum(map(is_smiles, sample)) >= max(len(sample), 1)
-
-
-def holds_molecules(column: Iterable[str]) -> bool:
-    """Return True for SMILES, but not for codes spelled like them, such as IC50."""
-    sample = list(islice(column, _FIELDS_SAMPLED))
-    sound = [field for field in sample if is_smiles(field) and _closes_its_rings(field)]
-    repeat = len(sound) > 2 * len(set(sound))
-    are_categories = repeat and all(map(_CATEGORY.fullmatch, sound))
-    is_most = 2 * len(sound) >= len(sample)
-    return is_most and not are_categories and any(map(_BEYOND_A_CODE.match, sound))
-
-
-def _closes_its_rings(smiles: str) -> bool:
-    labels = Counter(filter(None, _RING_LABEL.findall(smiles)))
+def is_molecule(field: Any) -> bool:
+    """Return True for SMILES, but not for codes spelled like them, as B or IC50."""
+    if not (is_smiles(field) and _BEYOND_A_CODE.match(field)):
+        return False
+    labels = Counter(filter(None, _RING_LABEL.findall(field)))
     return all(count % 2 == 0 for count in labels.values())
 
 
-def count_names(fields: Sequence[str], names: Sequence[str]) -> int:
-    """Count the fields that name a column of SMILES, or one that is asked for."""
-    return sum(
-        label in names or any(pattern.fullmatch(label) for pattern in _SMILES_LABELS)
-        for label in map(fold, fields)
-    )
+def rate_column(column: Any) -> int:
+    """Return 2 for a column of molecules, 1 if it may hold codes instead, or 0."""
+    sample = list(islice(filter(None, as_cells(column)), 200))
+    if not sample or 2 * sum(map(is_smiles, sample)) < len(sample):
+        return 0
+    repeat = len(sample) > 2 * len(set(sample))
+    are_categories = repeat and all(map(_CATEGORY.fullmatch, map(str, sample)))
+    return 1 + (any(map(is_molecule, sample)) and not are_categories)
+
+
+def find_smiles(table: Table, targets: Collection[int]) -> list[int]:
+    """Return the columns that are the most likely to hold the SMILES."""
+    rates = {i: rate_label(c) for i, c in enumerate(table.labels) if i not in targets}
+    for rate in 4, 3, 2:
+        named = [i for i in rates if rates[i] == rate]
+        if found := [i for i in named if rate == 4 or rate_column(table.columns[i])]:
+            return found
+    contents = {i: rate_column(table.columns[i]) for i in rates}
+    found = [i for i in rates if contents[i] == 2]
+    return found or [i for i in rates if contents[i] and rates[i]]

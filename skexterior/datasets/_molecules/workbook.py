@@ -1,62 +1,105 @@
-"""Workbooks: choosing the sheet to read."""
+"""Workbooks, which pandas reads: the choice of a sheet, its size and its formulas."""
+
+import io
+import math
+import re
+from typing import Any
+from zipfile import ZipFile
 
 import pandas as pd
 
-from ..._text.file import InputFile
-from ..._text.table import MAX_PREAMBLE
-from ..._utils.input_warnings import warn
-from .cells import hidden_sheets, open_workbook, read_cells
-from .formulas import check_formulas
-from .sheet import Request, Sheet, fold
-from .spelling import holds_molecules, is_smiles
-from .typed import opening_workbook, spell_value
-from .worksheet import as_sheet
+from ..._text.file import check_size, opening
+from ..._text.table import HEAD_LINES, Head, Row, Table, is_comment, judge_rows
+from .spelling import rate_label
+from .table import find_header, read_rows, subject_of
+from .values import Request, as_cell, fold
+
+ENGINES = {".xlsx": "openpyxl", ".xlsm": "openpyxl", ".xls": "xlrd", ".ods": "odf"}
+
+_MAX_EMPTY_CELLS = 1_000_000  # pandas fills the rectangle up to the last cell
+# In place of a formula's result, XlsxWriter stores 0 and openpyxl nothing.
+_NO_RESULT = re.compile(rb'<c r="(\w+)"[^<]*<f[^<]*(?:</f>)?(?:<v>0?</v>|<v ?/>|</c>)')
 
 
-def read_workbook(
-    data: bytes, title: str | None, request: Request, file: InputFile
-) -> Sheet:
-    """Return the sheet with that `title`, or else the first visible one with SMILES."""
-    with open_workbook(data) as book:
-        titles = list(map(str, book.sheet_names))
-        title = _choose(book, titles, file) if title is None else _find(title, titles)
-        cells = read_cells(book, title, file.max_bytes)
-    sheet = as_sheet(cells, request, file)
-    check_formulas(data, title, sheet, request, file)
-    return sheet._replace(other_sheets=[other for other in titles if other != title])
+def read_workbook(data: bytes, engine: Any, request: Request) -> Table:
+    """Return the table in the given sheet, or else in the only one with molecules."""
+    size, max_bytes = len(data), request.file.max_bytes
+    with opening("a workbook"):
+        if engine != "xlrd":
+            size = sum(part.file_size for part in ZipFile(io.BytesIO(data)).filelist)
+            check_size(size, max_bytes, "unpacked, it")
+        book = pd.ExcelFile(io.BytesIO(data), engine)
+    titles = list(map(str, book.sheet_names))
+    found = [title for title in titles if fold(title) == fold(request.sheet or title)]
+    with book:
+        for title in found:
+            if math.prod(_extent(book, title)) > size + _MAX_EMPTY_CELLS:
+                raise ValueError(
+                    f"the sheet {title!r} has a stray far cell. Delete it."
+                )
+        if len(found) > 1:
+            found = [title for title in found if _has_molecules(book, title, request)]
+        if len(found) != 1:
+            raise ValueError(f"its sheet is unclear. Give sheet= one of {titles}.")
+        head, rows = _read_rows(book, found[0], None, request)
+    if engine == "openpyxl":
+        _check_formulas(ZipFile(io.BytesIO(data)), titles.index(found[0]) + 1)
+    texts = (cell for row in rows for cell in row.fields if isinstance(cell, str))
+    check_size(sum(map(len, texts)), max_bytes, "unpacked, it")  # as cells share texts
+    return read_rows(iter(rows), head, find_header(head, request), request)
 
 
-def _find(title: str, titles: list[str]) -> str:
-    found = [other for other in titles if fold(other) == fold(title)]
-    if not found:
-        raise ValueError(f"it has no such sheet. Give sheet= one of {titles!r:.600}.")
-    return title if title in found else found[0]
-
-
-def _choose(book: pd.ExcelFile, titles: list[str], file: InputFile) -> str:
-    def has_molecules(title: str) -> bool:
-        head = read_cells(book, title, file.max_bytes, MAX_PREAMBLE)
-        columns = (map(spell_value, column.values()) for column in head.values())
-        return any(holds_molecules(filter(is_smiles, fields)) for fields in columns)
-
-    if not titles:
-        raise ValueError("it is a workbook without a sheet. Give a file of molecules.")
-    if len(titles) == 1:
-        return titles[0]
-    with opening_workbook():
-        hidden = hidden_sheets(book)
-    visible = [title for title in titles if title not in hidden] or titles
-    found = list(filter(has_molecules, visible))
-    if not found and (found := list(filter(has_molecules, hidden))):
-        warn(
-            f"{file.path}: no visible sheet seems to hold SMILES, so the hidden"
-            f" {found[0]!r} was read. Give sheet= to confirm or correct that."
+def _read_rows(
+    book: Any, title: str, n_rows: int | None, request: Request
+) -> tuple[Head, list[Row]]:
+    with opening("a workbook"):
+        frame = pd.read_excel(
+            book, title, header=None, nrows=n_rows, dtype=object, na_filter=False
         )
-        return found[0]
-    found = found or visible
-    if len(found) > 1:
-        warn(
-            f"{file.path}: only the first of the sheets {found!r:.200} was read. Give"
-            " sheet= to confirm or correct that."
+    rows, mark = [], request.file.mark
+    for line, cells in enumerate(frame.to_numpy(object, na_value=""), 1):
+        rows.append(Row(line, [*map(as_cell, cells)], is_comment(str(cells[0]), mark)))
+    texts = (r._replace(fields=list(map(str, r.fields))) for r in rows[:HEAD_LINES])
+    return judge_rows(texts, "", subject_of(request)), rows
+
+
+def _has_molecules(book: Any, title: str, request: Request) -> bool:
+    head, _ = _read_rows(book, title, HEAD_LINES, request)
+    labels = head.header.fields if head.header else []
+    return bool(head.below) or any(rate_label(label) == 4 for label in labels)
+
+
+def _extent(book: Any, title: str) -> tuple[int, int]:
+    """Return the last row and column of a sheet, without filling its gaps."""
+    if book.engine == "openpyxl":
+        return book.book[title].max_row or 0, book.book[title].max_column or 0
+    if book.engine == "xlrd":
+        return book.book[title].nrows, book.book[title].ncols
+    from odf.table import Table, TableCell, TableRow
+
+    sheet = book.book.getElementsByType(Table)[book.sheet_names.index(title)]
+    line = height = width = 0
+    for row in sheet.getElementsByType(TableRow):
+        line, column = line + int(row.getAttribute("numberrowsrepeated") or 1), 0
+        for cell in row.getElementsByType(TableCell):
+            column += int(cell.getAttribute("numbercolumnsrepeated") or 1)
+            if cell.getAttribute("valuetype"):
+                height, width = line, max(width, column)
+    return height, width
+
+
+def _check_formulas(archive: ZipFile, number: int) -> None:
+    """Refuse formulas whose results the program that wrote them left to Excel."""
+    with opening("a workbook"):
+        settings = archive.read("xl/workbook.xml")
+        # Excel may be told not to calculate on saving too, but it stores its order.
+        has_order = "xl/calcChain.xml" in archive.namelist()
+        is_manual = b'calcOnSave="0"' in settings and not has_order
+        if not (is_manual or b'fullCalcOnLoad="1"' in settings):
+            return
+        cells = archive.read(f"xl/worksheets/sheet{number}.xml")
+    if formula := _NO_RESULT.search(cells):
+        raise ValueError(
+            f"the formula in {formula[1].decode()} was never calculated. Open and save"
+            " the workbook in a spreadsheet program, or write values in its place."
         )
-    return found[0]
