@@ -37,7 +37,7 @@ _FIRST = ["dimension", "birth", "death"]
 _ROWS_COMPARED = 1000
 
 
-class Request(NamedTuple):
+class Arguments(NamedTuple):
     """The arguments of `read_diagram`."""
 
     file: InputFile
@@ -54,23 +54,23 @@ class Bars(NamedTuple):
     listed: Collection[int] = ()  # the dimensions that have a heading, if no bar
 
 
-def read_bars(table: Table, request: Request) -> Bars:
-    labels: list[Any] = request.columns or table.labels
+def read_bars(table: Table, arguments: Arguments) -> Bars:
+    labels: list[Any] = arguments.columns or table.labels
     if len(table.lines) == 0 and (names_bars(labels) or not table.columns):
         has_dimensions = "dimension" in find_roles(labels)
         return Bars(np.empty((0, 2)), np.empty(0) if has_dimensions else None)
-    if request.columns and len(labels) != len(table.columns):
+    if arguments.columns and len(labels) != len(table.columns):
         raise unclear(f"it has {len(table.columns)} columns")
     if names_bars(labels):
         roles = find_roles(labels).values()
         needed = [i for i in roles if read_groups(table.columns[i]) is None]
-        columns = _with_numbers(table, needed, request)
+        columns = _with_numbers(table, needed, arguments)
     else:
         first = int(len(labels) > 1 and bool(_ROW_NUMBERS.fullmatch(labels[0])))
         if not all(map(_NO_NAME.fullmatch, labels[first:])):
             raise unclear(f"its header {labels!r:.100} does not name birth and death")
         needed = list(range(first, len(table.columns)))
-        columns = _with_numbers(table, needed, request)[first:]
+        columns = _with_numbers(table, needed, arguments)[first:]
         labels = _find_layout(columns, is_gudhi=table.delimiter == " " and not labels)
 
     named = {
@@ -94,16 +94,16 @@ def unclear(problem: str) -> ValueError:
     )
 
 
-def _with_numbers(table: Table, needed: list[int], request: Request) -> list[Any]:
+def _with_numbers(table: Table, needed: list[int], arguments: Arguments) -> list[Any]:
     """Return the columns as numbers. Those that are not needed may stay text."""
     columns = list(table.columns)
     texts = [columns[i] for i in needed if columns[i].dtype == object]
     fields = np.concatenate(texts) if texts else ()
-    decimal = find_decimal(fields, cycle(table.lines), table.delimiter, request.file)
+    decimal = find_decimal(fields, cycle(table.lines), table.delimiter, arguments.file)
     for i, column in enumerate(columns):
         values = read_numbers(column, decimal) if column.dtype == object else column
         if i in needed:
-            columns[i] = as_exact(values, column, table.lines, request.stand_in)
+            columns[i] = as_exact(values, column, table.lines, arguments.stand_in)
         elif column.dtype == object and set(column[np.isnan(values)]) <= {"", "NA"}:
             columns[i] = values
     return columns

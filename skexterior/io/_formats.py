@@ -11,7 +11,7 @@ from .._text.file import LineError, opening
 from .._text.numbers import read_numbers
 from .._text.table import Table, is_comment, iter_lines
 from .._utils.floats import MAX_EXACT
-from ._columns import Bars, Request, as_exact
+from ._columns import Bars, Arguments, as_exact
 from ._table import refuse_heading
 
 DIPHA = struct.pack("<q", 8067171840)  # the first bytes of its files
@@ -29,7 +29,7 @@ def is_ripser(text: str) -> bool:
     return any(_RIPSER_HEADING.fullmatch(line.strip()) for line in lines)
 
 
-def read_ripser(text: str, request: Request) -> Bars:
+def read_ripser(text: str, arguments: Arguments) -> Bars:
     listed: list[int] = []
     lines, dimensions, births, deaths = [], [], [], []
     for number, line in iter_lines(text):
@@ -43,8 +43,8 @@ def read_ripser(text: str, request: Request) -> Bars:
             if int(heading[1]) in listed:
                 raise LineError(number, "the dimension repeats. Keep one run a file.")
             listed.append(int(heading[1]))
-        elif listed and is_comment(line, request.file.mark):
-            refuse_heading(number, line, "persistence intervals in dim 1:", request)
+        elif listed and is_comment(line, arguments.file.mark):
+            refuse_heading(number, line, "persistence intervals in dim 1:", arguments)
         elif bar or (line and listed):
             raise LineError(
                 number,
@@ -52,7 +52,7 @@ def read_ripser(text: str, request: Request) -> Bars:
                 " as 'persistence intervals in dim 1:'. Correct or remove it.",
             )
     ends = [
-        as_exact(read_numbers(fields, "."), fields, lines, request.stand_in)
+        as_exact(read_numbers(fields, "."), fields, lines, arguments.stand_in)
         for fields in (births, deaths)
     ]
     return Bars(np.column_stack(ends), np.array(dimensions, float), listed)

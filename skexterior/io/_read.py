@@ -12,7 +12,7 @@ from .._text.file import MAX_BYTES, InputFile
 from .._utils.kinds import is_sequence
 from .._utils.parameters import check_choice, check_real
 from .._utils.typing import Floats
-from ._columns import Bars, Request, StandIn, read_bars
+from ._columns import Bars, Arguments, StandIn, read_bars
 from ._formats import DIPHA, is_ripser, read_dipha, read_npy, read_ripser
 from ._table import read_text
 
@@ -83,7 +83,7 @@ def read_diagram(
     path = Path(path).expanduser()
     file = InputFile(path, delimiter, comment, decimal, encoding, max_bytes)
     with file.reading():
-        bars, dimensions, listed = _read(Request(file, roles, header, infinite_death))
+        bars, dimensions, listed = _read(Arguments(file, roles, header, infinite_death))
         _restore_infinity(bars, infinite_death)
         if dimensions is None:
             return bars
@@ -91,16 +91,18 @@ def read_diagram(
         return empty | split_by_dimension(bars, dimensions)
 
 
-def _read(request: Request) -> Bars:
+def _read(arguments: Arguments) -> Bars:
     """Return the bars. The bytes are let go as soon as they have been converted."""
-    data, _ = request.file.read()
+    data, _ = arguments.file.read()
     if data.startswith(DIPHA):
         return read_dipha(data)
     if data.startswith(np.lib.format.MAGIC_PREFIX):
         table, data = read_npy(data), b""
-        return read_bars(table, request)
-    text, data = request.file.decode(data), b""
-    return read_ripser(text, request) if is_ripser(text) else read_text(text, request)
+        return read_bars(table, arguments)
+    text, data = arguments.file.decode(data), b""
+    return (
+        read_ripser(text, arguments) if is_ripser(text) else read_text(text, arguments)
+    )
 
 
 def _restore_infinity(bars: Floats, stand_in: StandIn) -> None:

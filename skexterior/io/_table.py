@@ -21,7 +21,7 @@ from .._text.table import (
     refuse_marked_rows,
     split_rows,
 )
-from ._columns import Bars, Request, find_large, read_bars, unclear
+from ._columns import Bars, Arguments, find_large, read_bars, unclear
 
 _NUMBERS = r"(?im)^([-+.,;|\d \teinf]*[\d.f])[ \t]+"  # in front of a comment
 _FAULTY_NUMBER = re.compile(r"(?i)[-+.\[(]*\d.*|nan?|n/a|null|none|#.*")
@@ -47,28 +47,28 @@ def _rate_bar(fields: list[str]) -> float:
     return n_numbers / len(fields) if n_numbers > 1 and not _rate_header(fields) else 0
 
 
-def read_text(text: str, request: Request) -> Bars:
-    file = request.file
+def read_text(text: str, arguments: Arguments) -> Bars:
+    file = arguments.file
     mark = re.escape(file.mark or "")
     if mark and re.search(rf"{mark}(?<=[ \t]{mark})", text):  # a comment after a bar
         text = re.sub(rf"{_NUMBERS}{mark}.*", r"\1", text)
     head = find_head(text, Subject(_rate_header, _rate_bar), file)
-    labels, start = _find_start(head, request.header)
-    table = _read_plain(text, labels, start, head, request)
+    labels, start = _find_start(head, arguments.header)
+    table = _read_plain(text, labels, start, head, arguments)
     if table is None:
         rows = split_rows(iter_lines(text, start), head.delimiter, file.mark, join=True)
         table = as_table(rows, labels, head, file.max_bytes)
     if table.is_header_short:
         table = table.shifted()
-    elif table.may_have_row_names() and not request.columns:
+    elif table.may_have_row_names() and not arguments.columns:
         raise unclear("the last column has no name, and the first could be row names")
     above = [row for row in head.above if row.is_comment and row.line < start]
     table = table._replace(comments=[*above, *table.comments])
-    roles = request.columns or table.labels
+    roles = arguments.columns or table.labels
     if file.comment == "auto" and roles and not role_of(roles[0]):
         refuse_marked_rows(table, lambda row: _rate_bar(row[1:]) > 0)
-    bars = read_bars(table, request)
-    return _split_blocks(bars, table, request) if bars.dimensions is None else bars
+    bars = read_bars(table, arguments)
+    return _split_blocks(bars, table, arguments) if bars.dimensions is None else bars
 
 
 def _find_start(head: Head, header: bool | None) -> tuple[list[str], int]:
@@ -99,7 +99,7 @@ def _find_start(head: Head, header: bool | None) -> tuple[list[str], int]:
 
 
 def _read_plain(
-    text: str, labels: list[str], start: int, head: Head, request: Request
+    text: str, labels: list[str], start: int, head: Head, arguments: Arguments
 ) -> Table | None:
     """Return a table of nothing but numbers quickly, and None for any other."""
     delimiter, width = head.delimiter, head.width
@@ -108,7 +108,7 @@ def _read_plain(
     body = text.split("\n", start - 1)[-1]
     sample = [field for row in head.below for field in row.fields]
     try:
-        decimal = find_decimal(sample, repeat(0), delimiter, request.file)
+        decimal = find_decimal(sample, repeat(0), delimiter, arguments.file)
         if decimal == "," and (delimiter == "," or "." in body):
             return None
         data = (body.replace(",", ".") if decimal == "," else body).encode()
@@ -119,13 +119,13 @@ def _read_plain(
         return None
     if values.shape[1] != width or np.isnan(values).any():
         return None
-    if len(find_large(values.ravel(), request.stand_in)):  # it may have been rounded
+    if len(find_large(values.ravel(), arguments.stand_in)):  # it may have been rounded
         return None
     lines = range(start, start + len(values))  # but for blank ones
     return Table(labels, list(values.T), lines, delimiter=delimiter)
 
 
-def _split_blocks(bars: Bars, table: Table, request: Request) -> Bars:
+def _split_blocks(bars: Bars, table: Table, arguments: Arguments) -> Bars:
     """Give the bars the dimensions in the headings above them, such as "# dim 1"."""
     comments = {row.line: " ".join(row.fields) for row in table.comments}
     starts = {line: bisect(table.lines, line) for line in comments}
@@ -135,7 +135,7 @@ def _split_blocks(bars: Bars, table: Table, request: Request) -> Bars:
         headings = {}
     for line, text in comments.items():
         if line not in headings and 0 < starts[line] < len(bars.ends):
-            refuse_heading(line, text, f"{request.file.mark} dim 1", request)
+            refuse_heading(line, text, f"{arguments.file.mark} dim 1", arguments)
     if not headings:
         return bars
     counts = np.diff([*map(starts.get, headings), len(bars.ends)])
@@ -143,9 +143,9 @@ def _split_blocks(bars: Bars, table: Table, request: Request) -> Bars:
     return Bars(bars.ends, np.repeat(np.array(listed, float), counts), listed)
 
 
-def refuse_heading(line: int, comment: str, example: str, request: Request) -> None:
+def refuse_heading(line: int, comment: str, example: str, arguments: Arguments) -> None:
     """Refuse a comment between bars that may start another dimension."""
-    if request.file.comment == "auto" and _PERHAPS_HEADING.search(comment):
+    if arguments.file.comment == "auto" and _PERHAPS_HEADING.search(comment):
         raise LineError(
             line,
             f"{comment!r:.60} could start another dimension. Head every block with a"

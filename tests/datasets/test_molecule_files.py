@@ -64,7 +64,8 @@ def test_an_sd_files_hydrogens_and_atom_properties_can_be_kept(load):
     text = f"{block}> <atom.dprop.q>\n-0.8 0.4 0.4\n\n$$$$\n"
     assert load(text).molecules[0].GetNumAtoms() == 1
     molecules = load(text, keep_hydrogens=True).molecules
-    diagrams = GraphPersistence("attribute:q", nodes=True).fit_transform(molecules)
+    front_end = GraphPersistence("attribute:q", nodes=True, hydrogens="keep")
+    diagrams = front_end.fit_transform(molecules)
     assert diagrams.at[0, "attribute_q_nodes"][:, 1].tolist() == [-0.8, 0.4, 0.4]
 
 

@@ -71,8 +71,8 @@ def load_molecules(
         The texts that stand for a missing value, beside an empty field. None means NA,
         N/A, nan, null, spreadsheet errors, and "None" among numbers or booleans.
     keep_hydrogens : bool, default=False
-        Whether the hydrogens that an SD file lists stay atoms, and so become nodes.
-        Its ``atom.dprop`` lists of properties are lost without them.
+        Whether the hydrogens that an SD file lists stay atoms, for use with
+        ``GraphPersistence(hydrogens="keep")``. Its ``atom.dprop`` lists need them.
     sheet : str, default=None
         The name of a workbook's sheet. None takes the only one with molecules.
     header_rows : int or sequence of int, default=None
