@@ -76,7 +76,7 @@ class GraphPlan(Plan):
             parameters.label_key,
             learned.get("_decodes_rows", not names_rows),
             check_choice("hydrogens", parameters.hydrogens, ("keep", "remove")),
-            strict,
+            bool(strict),
             check_choice("on_invalid", parameters.on_invalid, ("raise", "empty")),
             check_integer("max_nodes", parameters.max_nodes, 1),
             check_real("max_memory", parameters.max_memory, 1, finite=False),

@@ -67,4 +67,4 @@ def _out_of_row(sample: Any) -> Any:
     if not (is_sequence(sample) and len(sample) == 1):
         return sample
     item = sample[0]
-    return sample if is_sequence(item) or getattr(item, "shape", ()) else item
+    return sample if is_sequence(item) or getattr(item, "shape", None) else item
