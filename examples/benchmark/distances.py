@@ -121,9 +121,7 @@ def _shifted_copies(n: int, seed: int) -> dict[str, Pair]:
 
 def growth() -> None:
     """Print our own times for ten times the bars, as the peers would take too long."""
-    header(
-        "One hard pair: seconds a draw", "5,000 bars", "50,000 bars", "Ratio"
-    )
+    header("One hard pair: seconds a draw", "5,000 bars", "50,000 bars", "Ratio")
     times: dict[str, list[float]] = {}
     for size, n in enumerate([5000, 50_000]):
         for seed in range(3):

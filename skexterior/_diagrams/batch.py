@@ -102,7 +102,8 @@ def _read_frame(frame: Any, flip: bool) -> Batch:
         raise ValueError(
             "X is a table with a row for each bar, but needs one for each sample. If a"
             " column such as 'sample' tells the samples apart, pass"
-            " table.groupby('sample') of pandas. Pass a single sample in a list."
+            " table.groupby('sample'), or table.partition_by('sample') in polars. Pass"
+            " a single sample in a list."
         )
     if isinstance(frame, pd.DataFrame):  # a Series for each would be most of the cost
         arrays = frame._iter_column_arrays()  # type: ignore[operator]

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._utils.floats import as_floats, loaded
 from .._utils.kinds import column_labels, is_frame, is_sequence
@@ -46,6 +47,8 @@ def read_sample(sample: Any, *, flip: bool = False, stacked: bool = False) -> Di
         return _read_table(sample, column_labels(sample))
     if isinstance(sample, Mapping):
         return _read_mapping(sample)
+    if _is_row_of_diagrams(sample):
+        return _read_members(sample.items())
     sample = loaded(sample)
     if hasattr(sample, "__array__"):
         sample = np.asanyarray(sample)
@@ -53,8 +56,8 @@ def read_sample(sample: Any, *, flip: bool = False, stacked: bool = False) -> Di
             return _read_table(sample, sample.dtype.names)
     if not is_sequence(sample):
         hint = (
-            "Read a file with skexterior.io.read_diagram; for SMILES, put "
-            "GraphPersistence before the vectorizer."
+            "Read a file with skexterior.io.read_diagram, and exported text with"
+            " astype('diagram'). For SMILES, put GraphPersistence first."
             if isinstance(sample, str)
             else f"An empty diagram is []. {_LIST_HINT}"
         )
@@ -86,6 +89,11 @@ def lists_diagrams(sample: Any) -> bool:
         return False
     first = next((item for item in sample if not _is_empty(item)), None)
     return _is_diagram(first) and (is_frame(first) or not _is_tagged_bar(first[0]))
+
+
+def _is_row_of_diagrams(sample: Any) -> bool:
+    is_named = isinstance(sample, pd.Series) and sample.index.inferred_type == "string"
+    return is_named and all(_is_empty(cell) or _is_diagram(cell) for cell in sample)
 
 
 def _is_diagram(value: Any) -> bool:

@@ -19,8 +19,11 @@ from .columns import (
     role_of,
 )
 
-# What pandas and R call the row numbers that they have written out.
-_ROW_NUMBERS = re.compile(r"|unnamed: 0|index", re.IGNORECASE)
+# What pandas, R and our own `explain` call the numbers of rows.
+_ROW_NUMBERS = re.compile(r"|unnamed: 0|index|level_\d|bar|rank", re.IGNORECASE)
+# These name a treatment or a rank as often as a dimension.
+_VAGUE_LABELS = "group", "order", "k"
+_KINDS_OF_KEY = "string", "bytes", "date", "datetime", "datetime64", "period"
 
 _Columns = list[tuple[str, Any]]
 
@@ -44,7 +47,8 @@ def read_table(table: Any, labels: Sequence[Any]) -> tuple[Floats, Floats | None
                 f"its column or index {label!r} has several values and repeats them,"
                 " so it could number samples or dimensions. For one sample, select the"
                 " columns 'birth', 'death' and any 'dimension', without that index."
-                f" For several, pass table.groupby({label!r}) as X."
+                f" For several, pass table.groupby({label!r}) as X, or a list of"
+                " tables, as polars' partition_by gives."
             )
     return bars, dimensions
 
@@ -79,17 +83,22 @@ def _find_dimensions(others: _Columns) -> tuple[Any, _Columns]:
 
 
 def _holds_dimensions(label: str, values: Any) -> bool:
-    if role_of(label) == "dimension" or read_groups(values) is not None:
+    if role_of(label) == "dimension":
         return True
-    if not PERHAPS_DIMENSION.fullmatch(label.strip()):
+    is_named_so = bool(PERHAPS_DIMENSION.fullmatch(label.strip()))
+    is_vague = label.strip().lower() in _VAGUE_LABELS
+    if (groups := read_groups(values)) is not None:  # a sample's own name may be "H1"
+        is_ours = label in ("diagram", "level_0")
+        return (is_named_so and not is_vague) or is_ours or np.ptp(groups) > 0
+    if not is_named_so:
         return False
     numbers = pd.to_numeric(_as_series(values), errors="coerce").to_numpy(float)
-    if not are_likely_dimensions(numbers):
+    if not are_likely_dimensions(numbers) or (is_vague and np.ptp(numbers) == 0):
         return False
-    if may_be_ranks(numbers):
+    if is_vague or may_be_ranks(numbers):
         raise ValueError(
-            f"its column {label!r} could hold dimensions, or number the bars. Rename"
-            " it to 'dimension', or drop it."
+            f"its column {label!r} could hold dimensions, or number bars or samples."
+            " Rename it to 'dimension', drop it, or group the table by it."
         )
     return True
 
@@ -97,7 +106,7 @@ def _holds_dimensions(label: str, values: Any) -> bool:
 def _may_number_samples(
     label: str, values: Any, bars: Floats, dimensions: Floats | None
 ) -> bool:
-    """Return True for text or whole numbers that have several values, and repeats."""
+    """Return True for text, dates or whole numbers with several values and repeats."""
     column = _as_series(values)
     kind = pd.api.types.infer_dtype(column)
     if kind in ("integer", "floating", "mixed-integer-float"):
@@ -106,7 +115,7 @@ def _may_number_samples(
             is_length = np.array_equal(numbers, bars[:, 1] - bars[:, 0])
         if is_length or (numbers > np.floor(numbers)).any():
             return False
-    elif kind not in ("string", "bytes"):
+    elif kind not in _KINDS_OF_KEY:
         return False
     if dimensions is not None and dimensions.shape == column.shape:
         pairs = pd.DataFrame({"value": column, "dimension": dimensions})

@@ -101,15 +101,19 @@ def _problems(a: Floats, b: Floats) -> Iterator[_Problem]:
         n_own, n_other = len(sides[own].bars), len(sides[other].bars)
         stocks = np.zeros((2 + _N_DEPTHS, len(trees[other].boxes)), np.int64)
         yield _Problem(
-            sides[own],
-            sides[other],
-            trees[other],
-            trees[own],
-            *np.split(stocks, [1, 2]),
-            np.zeros((1, len(trees[own].boxes)), np.int64),
-            np.empty(n_other, np.int32),
-            np.empty(n_other, np.int64),
-            *np.empty((3, n_own), np.int64),
+            own=sides[own],
+            other=sides[other],
+            tree=trees[other],
+            own_tree=trees[own],
+            everything=stocks[:1],
+            free=stocks[1:2],
+            unseen=stocks[2:],
+            unmeasured=np.zeros((1, len(trees[own].boxes)), np.int64),
+            via=np.empty(n_other, np.int32),
+            shelves=np.empty(n_other, np.int64),
+            cursor=np.empty(n_own, np.int64),
+            may_find_free=np.empty(n_own, np.int64),
+            depths=np.zeros(n_own, np.int64),
         )
 
 

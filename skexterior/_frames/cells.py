@@ -35,6 +35,10 @@ class Cell(np.ndarray):
         """Return a result of NumPy as a cell if it is bars, and else as usual."""
         return array.view(Cell) if is_bars(array) else np.asarray(array)[()]
 
+    def __conform__(self, protocol: Any) -> str:
+        """Give SQLite the text, and not the raw bytes."""
+        return str(self)
+
     def __reduce_ex__(self, protocol: Any) -> Any:
         """Pickle a plain array, which opens without this package."""
         return np.asarray(self).__reduce_ex__(protocol)

@@ -12,15 +12,18 @@ from .._diagrams.checks import Column, Horizon
 from .._diagrams.horizon import complete_horizon
 from .._diagrams.packed import Packed
 from .._kernels.scan import Survey
+from .._topk.thinning import Longest, estimate_kept, keep_longest
 from .._utils.limits import check_output_size
 from .._utils.parallel import run_tasks
 from .._utils.typing import Floats
 from .layout import Layout
-from .thinning import thin_column
 
 _Block = NDArray[np.floating]
 Kernel = Callable[[Packed, Layout], Floats]
 """From checked, finite bars to one row of features for each diagram."""
+
+_MAX_KEPT_BARS = 2**24  # 256 MB
+_MAX_KEPT_SHARE = 0.25
 
 
 class _Chunk(NamedTuple):
@@ -117,7 +120,7 @@ class VectorizerPlan:
 
     def _thin(self, columns: list[Column]) -> tuple[list[Column], list[Floats | None]]:
         self.check_size(len(columns[0].diagrams))
-        found = [thin_column(each, self.n_longest, self.n_jobs) for each in columns]
+        found = [_thin_column(each, self.n_longest, self.n_jobs) for each in columns]
         return [column for column, _ in found], [cuts for _, cuts in found]
 
     def _settle(
@@ -167,3 +170,31 @@ class VectorizerPlan:
             surveys.append(survey)
             del features  # or the next chunk may not fit in the memory of this one
         return surveys
+
+
+def _thin_column(
+    column: Column, n_wanted: int, n_jobs: int | None
+) -> tuple[Column, Floats | None]:
+    """Return the checked column of the longest bars, and the cut of each diagram.
+
+    If that would not save much, return the column as it is, and None.
+    """
+    sizes = column.diagrams.sizes
+    most = min(_MAX_KEPT_SHARE * sizes.sum(), _MAX_KEPT_BARS)
+    if not 0 < n_wanted < most or estimate_kept(sizes, n_wanted) > most:
+        return column, None
+    tasks = [(part, n_wanted) for part in column.parts(n_jobs)]
+    parts = list(run_tasks(_thin_part, tasks, n_jobs, prefer="threads"))
+    kept = Packed.concatenate([Packed(part.bars, part.offsets) for part in parts])
+    survey = Survey.join(part.survey for part in parts)
+    cuts = np.concatenate([part.cuts for part in parts])
+    return replace(column, diagrams=kept, survey=survey), cuts
+
+
+def _thin_part(column: Column, n_wanted: int) -> Longest:
+    packed = column.diagrams.pack()
+    longest = keep_longest(packed.bars, packed.offsets, n_wanted)
+    if column.rules.leave_alone(longest.survey):
+        return longest
+    packed = replace(column, diagrams=packed).pack()
+    return keep_longest(packed.bars, packed.offsets, n_wanted)

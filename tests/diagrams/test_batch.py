@@ -41,6 +41,15 @@ def test_frame_columns_are_matched_by_name(rng):
         vectorizer.transform(X[["a"]])
 
 
+def test_a_row_of_a_frame_keeps_its_names():
+    X = pd.DataFrame([{"H1": np.array([[0, 1.0]]), "H2": np.array([[0, 5.0]])}])
+    vectorizer = TopKExteriorVectorizer(1, 1, homology_dimensions=1).fit(X)
+    assert vectorizer.transform([X.iloc[0], X.astype("diagram").iloc[0]]).tolist() == [
+        [1],
+        [1],
+    ]
+
+
 def test_fit_on_empty_samples_fixes_no_form():
     vectorizer = TopKExteriorVectorizer(1, 1).fit([[], []])
     assert vectorizer.transform([[[0, 2]]]) == 2

@@ -6,7 +6,12 @@ import polars as pl
 import pytest
 from numpy.testing import assert_array_equal
 
-from skexterior import BottleneckDistance, TopKExteriorVectorizer, top_k_lengths
+from skexterior import (
+    BottleneckDistance,
+    PointCloudPersistence,
+    TopKExteriorVectorizer,
+    top_k_lengths,
+)
 
 TABLE = pd.DataFrame(
     {
@@ -29,6 +34,7 @@ def longest(X):
         TABLE,
         TABLE.assign(sample=[2, 2, 1, 1, 1]),
         TABLE.assign(sample=[2.0, 2.0, 1.0, 1.0, 1.0]),
+        TABLE.assign(sample=pd.to_datetime([2, 2, 1, 1, 1], unit="D")),
         TABLE.astype({"sample": "category"}),
         TABLE.astype({"sample": "string"}),
         TABLE.set_index("sample"),
@@ -70,6 +76,29 @@ def test_a_table_as_x_is_told_to_be_grouped():
 )
 def test_other_columns_and_indices_are_harmless(table):
     assert longest([table]) == [[7, 2]]
+
+
+def test_joined_tables_of_dimensions_may_repeat_their_first_row_number():
+    assert longest([BARS.iloc[[2, 1, 4]].set_axis([0, 0, 1])]) == [[7, 2]]
+
+
+def test_the_table_of_a_front_ends_explain_is_one_sample(rng):
+    cloud, front_end = rng.random((30, 2)), PointCloudPersistence()
+    expected = longest(front_end.fit_transform([cloud]))
+    assert longest([front_end.explain(cloud)]) == expected
+
+
+@pytest.mark.parametrize("label", ["group", "order", "k"])
+def test_a_vague_label_is_not_taken_for_the_dimension(label):
+    table = TABLE.drop(columns="dimension").assign(**{label: [0, 0, 1, 1, 1]})
+    assert longest(table.groupby("sample")) == [[7], [4]]
+    with pytest.raises(ValueError, match="could hold dimensions"):
+        longest([table.drop(columns="sample")])
+
+
+def test_a_sample_may_be_called_h1():
+    table = TABLE.drop(columns="dimension").assign(sample=["H2"] * 2 + ["H1"] * 3)
+    assert longest(table.groupby("sample")) == [[7], [4]]
 
 
 def test_lengths_that_repeat_number_no_samples():

@@ -81,9 +81,10 @@ def test_astype(frame, kind):
     assert_reads_back(texts)
 
 
-def test_sql_of_the_text(frame):
+@pytest.mark.parametrize("dtype", [str, "diagram"])
+def test_sql(frame, dtype):
     with closing(sqlite3.connect(":memory:")) as database:
-        frame.astype(str).to_sql("diagrams", database)
+        frame.astype(dtype).to_sql("diagrams", database)
         assert_reads_back(pd.read_sql("SELECT H0 FROM diagrams", database)["H0"])
 
 
