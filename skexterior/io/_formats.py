@@ -11,7 +11,7 @@ from .._text.file import LineError, opening
 from .._text.numbers import read_numbers
 from .._text.table import Table, is_comment, iter_lines
 from .._utils.floats import MAX_EXACT
-from ._columns import Bars, Arguments, as_exact
+from ._columns import Arguments, Bars, as_exact
 from ._table import refuse_heading
 
 DIPHA = struct.pack("<q", 8067171840)  # the first bytes of its files

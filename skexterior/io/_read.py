@@ -12,7 +12,7 @@ from .._text.file import MAX_BYTES, InputFile
 from .._utils.kinds import is_sequence
 from .._utils.parameters import check_choice, check_real
 from .._utils.typing import Floats
-from ._columns import Bars, Arguments, StandIn, read_bars
+from ._columns import Arguments, Bars, StandIn, read_bars
 from ._formats import DIPHA, is_ripser, read_dipha, read_npy, read_ripser
 from ._table import read_text
 

@@ -21,7 +21,7 @@ from .._text.table import (
     refuse_marked_rows,
     split_rows,
 )
-from ._columns import Bars, Arguments, find_large, read_bars, unclear
+from ._columns import Arguments, Bars, find_large, read_bars, unclear
 
 _NUMBERS = r"(?im)^([-+.,;|\d \teinf]*[\d.f])[ \t]+"  # in front of a comment
 _FAULTY_NUMBER = re.compile(r"(?i)[-+.\[(]*\d.*|nan?|n/a|null|none|#.*")
