@@ -1,5 +1,6 @@
 """Convert the objects that hold series and images to arrays. A mask becomes inf."""
 
+import reprlib
 from collections.abc import Mapping, Sequence
 from itertools import islice
 from os import PathLike
@@ -39,21 +40,32 @@ def column_names(X: Any) -> list[str]:
 
 
 def match_names(own: list[str], wanted: Sequence[str], noun: str) -> list[int]:
-    """Return the position in `own` of each wanted name, and refuse other names."""
-    if own == list(wanted):
+    """Return the position in `own` of each wanted name, and refuse other names.
+
+    Default numbers that start alike are no names, so such series may differ in length.
+    """
+    are_numbers = _counts_up(own) and _counts_up(wanted) and own[0] == wanted[0]
+    if are_numbers or own == list(wanted):
         return list(range(len(own)))
     places = {name: place for place, name in enumerate(own)}
     if len(places) == len(own) == len(wanted) and places.keys() == set(wanted):
         return [places[name] for name in wanted]
     new = sorted(places.keys() - set(wanted))
     missing = [name for name in wanted if name not in places]
-    faults = [f"{new!r:.100} are new"] * bool(new)
-    faults += [f"{missing!r:.100} are missing"] * bool(missing)
+    faults = [f"{reprlib.repr(new)} are new"] * bool(new)
+    faults += [f"{reprlib.repr(missing)} are missing"] * bool(missing)
     raise ValueError(
         f"{noun} must have the names that fit saw first, but"
         f" {' and '.join(faults) or 'some are repeated'}. Select or rename them, or"
         " pass arrays to go by position."
     )
+
+
+def _counts_up(names: Sequence[str]) -> bool:
+    """Return True for the column numbers of pandas or polars, from 0 or from 1."""
+    numbers = [name.removeprefix("column_") for name in names]
+    first = int(numbers[:1] == ["1"])  # a column of labels may have been dropped
+    return bool(names) and numbers == [str(first + i) for i in range(len(names))]
 
 
 def rows_of_frame(X: Any, columns: Sequence[str]) -> Any:
@@ -209,6 +221,11 @@ def images_in(sample: Any) -> list[Any]:
     if not holds_objects or not any(map(is_array, islice(sample, 1))):
         return []
     return [image for part in sample for image in images_in(part)]
+
+
+def has_one_band(sample: Any) -> bool:
+    """Return True for a Pillow image that cannot give colours."""
+    return is_image(sample) and sample.mode != "P" and len(sample.getbands()) == 1
 
 
 def is_colour(image: Any) -> bool:

@@ -19,6 +19,7 @@ class CubicalPersistence(FrontEnd):
     a number of axes or channels that `fit` did not see is refused. A 2-D `X` or a
     numeric DataFrame holds one series a row, or under `shape` one flattened image.
     Its columns are matched by name to those at `fit`, and other names are refused.
+    Default column numbers are no names, so such frames may differ in width.
 
     Pixels that share a corner touch. A pixel that is ``inf``, or masked in a masked
     array, never enters in either direction, and an empty or wholly masked sample has

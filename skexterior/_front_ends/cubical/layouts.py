@@ -13,10 +13,10 @@ import pandas as pd
 from ..._utils.iterators import has_frames
 from ..._utils.kinds import is_frame, is_image
 from ..._utils.numbering import describe
-from .containers import holds_channels, images_in, is_array
+from .containers import has_one_band, holds_channels, images_in, is_array
 from .reading import Samples
 
-MIXED_MODES = " If grey and colour images are mixed, use image.convert('RGB')."
+_MOST_CHANNELS = 32  # a longer axis is not taken for one of channels
 
 _Shapes = dict[tuple[int, ...], int]  # without channels, each with its first sample
 
@@ -93,12 +93,11 @@ def lost_frames(given: list[Any]) -> dict[int, str]:
 def _rows_as_channels(given: list[Any], axis: int) -> Iterator[str]:
     """Find Pillow images that have no colours along `axis`."""
     for number, image in enumerate(given):
-        is_grey = is_image(image) and image.mode != "P" and len(image.getbands()) == 1
-        if is_grey or (is_image(image) and axis not in (2, -1)):
+        if has_one_band(image) or (is_image(image) and axis not in (2, -1)):
             yield (
                 f"{describe(number)}: the rows or columns of an image are taken for"
-                f" channels. Leave out channel_axis.{MIXED_MODES} If rows or columns"
-                " are meant, pass np.asarray(image)."
+                " channels. Leave out channel_axis, or if they are meant, pass"
+                " np.asarray(image)."
             )
 
 
@@ -132,7 +131,7 @@ def _hidden_channels(
 
 
 def _is_strip(short: int, long: int) -> bool:
-    return short <= 32 and long >= 5 * max(short, 2)
+    return short <= _MOST_CHANNELS and long >= 5 * max(short, 2)
 
 
 def _axis_of_batch(shape: tuple[int, ...], axis: int) -> Iterator[str]:
@@ -155,7 +154,8 @@ def _is_panel(X: Any) -> bool:
     name = str(steps.name).lower()
     if n_cases == len(X):
         return False
-    if steps.dtype.kind in "mM" or re.search("time|date|step", name):
+    is_time = steps.dtype.kind in "mM" or re.search("time|date|step", name)
+    if is_time and X.shape[1] <= _MOST_CHANNELS:
         return True
-    are_trials = re.search("trial|epoch|run|rep|session", name)
+    are_trials = not is_time and re.search("trial|epoch|run|rep|session", name)
     return not are_trials and len(X) / n_cases > X.shape[1]

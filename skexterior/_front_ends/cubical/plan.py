@@ -21,6 +21,7 @@ from ..plan import Explanation, Plan, Solver, Workers, list_rows
 from ..supports.blocks import Supports
 from .containers import (
     column_names,
+    has_one_band,
     holds_channels,
     images_in,
     is_colour,
@@ -30,9 +31,11 @@ from .containers import (
 )
 from .explanation import explain_views
 from .filtrations import choose_scales, multiscale_bank
-from .layouts import MIXED_MODES, doubtful_layouts, lost_frames
+from .layouts import doubtful_layouts, lost_frames
 from .reading import ArrayReader, Samples
 from .views import Sample, Views
+
+_MIXED_MODES = " Give grey and colour images one mode, as with image.convert('RGB')."
 
 
 class _Learned(NamedTuple):
@@ -173,9 +176,12 @@ class CubicalPlan(Plan):
             with suppress(ValueError):  # the slow route names the faulty sample
                 return [X[0]], reader.read_stack(X)
         given = list_rows(X, self.noun)
-        is_open = reader.channel_axis is None and not self.learned.n_axes
-        if is_open and any(map(self._has_colours, given)):
+        n_axes = self.learned.n_axes
+        has_colours = n_axes == [2] if n_axes else any(map(self._has_colours, given))
+        if has_colours and not n_axes and reader.channel_axis is None:
             reader = replace(reader, channel_axis=-1)
+        if has_colours and reader.channel_axis in (2, -1) and reader.shape is None:
+            each_sample(_refuse_grey, given)
         return given, reader.read_all(given, names, cache(self._check_shape))
 
     def _has_colours(self, sample: Any) -> bool:
@@ -226,7 +232,7 @@ class CubicalPlan(Plan):
         if 0 in shape:
             return
         n_axes, n_channels = self.learned.n_axes, self.learned.n_channels
-        hint = MIXED_MODES if 2 in (len(shape) - 1, *n_axes) else ""
+        hint = _MIXED_MODES if 2 in (len(shape) - 1, *n_axes) else ""
         if n_axes and len(shape) - 1 not in n_axes:
             raise ValueError(
                 f"it is {len(shape) - 1}-D, but fit saw {n_axes[-1]}-D arrays. Pass a"
@@ -243,6 +249,11 @@ class CubicalPlan(Plan):
             f"{'to be explained, ' * explained}its {math.prod(shape):,} values",
             "Crop or downsample it, take fewer channels or filtrations",
         )
+
+
+def _refuse_grey(sample: Any) -> None:
+    if has_one_band(sample):
+        raise ValueError(f"it is a grey image, but others have colours.{_MIXED_MODES}")
 
 
 def _is_padded(array: Sample) -> bool:

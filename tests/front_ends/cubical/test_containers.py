@@ -227,6 +227,26 @@ def test_numbered_and_repeated_columns():
         front_end.transform(X[["b", "a"]])
 
 
+@pytest.mark.parametrize(
+    "make",
+    [
+        pd.DataFrame,
+        lambda X: pd.DataFrame(X, columns=range(1, X.shape[1] + 1)),
+        lambda X: pl.DataFrame(X, orient="row"),
+    ],
+)
+def test_default_column_numbers_allow_another_length(rng, make):
+    front_end = CubicalPersistence().fit(make(rng.random((2, 9))))
+    for X in rng.random((2, 7)), rng.random((2, 12)):
+        assert front_end.transform(make(X)).equals(diagrams(X))
+
+
+def test_a_first_column_of_labels_is_still_noticed(rng):
+    table = pd.DataFrame(rng.random((2, 9)))
+    with pytest.raises(ValueError, match=r"\['0'\] are new"):
+        CubicalPersistence().fit(table.iloc[:, 1:]).transform(table)
+
+
 def test_a_column_of_samples_and_a_series_with_its_own_index_need_no_names():
     series = [1, 4, 0, 2]
     for X in pd.DataFrame({"a": [series]}), pd.DataFrame([series], columns=[*"abcd"]):

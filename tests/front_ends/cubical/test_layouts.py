@@ -120,6 +120,10 @@ class TestRowsWithTwoLevels:
         with refused("single value.*groups"):
             diagrams(self.frame(range(9), 1))
 
+    def test_a_few_days_of_long_rows_are_series(self):
+        X = self.frame(pd.date_range("2020", periods=3), 50, "date")
+        assert_same(diagrams(X)["H0"], diagrams(X.to_numpy())["H0"])
+
     @pytest.mark.parametrize(("n_rows", "name"), [(5, None), (5, "x"), (99, "trial")])
     def test_trials_of_subjects_are_series(self, n_rows, name):
         X = self.frame(range(n_rows), 20, name)
@@ -163,10 +167,15 @@ class TestPillow:
     @pytest.mark.parametrize("modes", [("RGB", "L"), ("L", "RGB"), ("L", "P")])
     def test_grey_and_colour_do_not_mix(self, modes, axis):
         images = [Image.fromarray(COLOURS).convert(mode) for mode in modes]
-        with refused(r"^Sample \d: .*convert\('RGB'\)"):
+        with refused(r"^Sample \d: it is a grey image.*convert\('RGB'\)"):
             diagrams(images, channel_axis=axis)
         with refused(r"^Sample 0: .*convert\('RGB'\)"):
             CubicalPersistence().fit(images[:1]).transform(images[1:])
+
+    def test_a_grey_image_after_a_fit_on_colours(self):
+        front_end = CubicalPersistence().fit([Image.fromarray(COLOURS)])
+        with refused("^Sample 0: it is a grey image"):
+            front_end.transform([Image.fromarray(RING)])
 
     @pytest.mark.parametrize(("mode", "axis"), [("L", -1), ("L", 0), ("RGB", 0)])
     def test_rows_are_no_channels(self, mode, axis):
