@@ -28,7 +28,7 @@ _FIRST_LOOK = 32  # bars, which rule out most candidates for a neighbour
 _N_PLACES, _N_BLOCKS, _WIDTH, _N_REACHED, _N_SCANNED, _END = range(6)
 
 
-class Search(NamedTuple):
+class PathSearch(NamedTuple):
     """A search from a bar of `own` to those of `other`, which lie in compact blocks.
 
     There are about as many blocks as each has places, and most are too far to be read.
@@ -56,7 +56,7 @@ class Search(NamedTuple):
     ys: Floats
 
     @classmethod
-    def allocate(cls, n_bars: int) -> "Search":
+    def allocate(cls, n_bars: int) -> "PathSearch":
         n_blocks = n_bars // _VECTOR + 1
         return cls(
             counts=np.zeros(6, np.int64),
@@ -96,7 +96,7 @@ def raise_prices(own: Ledger, other: Ledger, costs: Costs, scratch: Floats) -> f
 
 
 @inlined
-def arrange_blocks(search: Search, other: Ledger, space: SortSpace) -> None:
+def arrange_blocks(search: PathSearch, other: Ledger, space: SortSpace) -> None:
     """Put the distinct bars of `other` in blocks, by halving boxes the long way."""
     bars, n = search.ys, 0
     for bar in range(other.size[0]):
@@ -131,7 +131,12 @@ def arrange_blocks(search: Search, other: Ledger, space: SortSpace) -> None:
 
 @inlined
 def serve(
-    own: Ledger, root: int, other: Ledger, search: Search, costs: Costs, steps_left: int
+    own: Ledger,
+    root: int,
+    other: Ledger,
+    search: PathSearch,
+    costs: Costs,
+    steps_left: int,
 ) -> tuple[float, int]:
     """Give copies of `root` partners, or else raise its price to its cost alone.
 
@@ -169,7 +174,7 @@ def serve(
 
 
 @inlined
-def _scan(own: Ledger, bar: int, search: Search, costs: Costs) -> int:
+def _scan(own: Ledger, bar: int, search: PathSearch, costs: Costs) -> int:
     """Try the paths that go on from `bar`, and return the steps taken."""
     counts, boxes, width = search.counts, search.boxes, search.counts[_WIDTH]
     birth, death, now = own.births[bar], own.deaths[bar], search.reached[bar]
@@ -208,7 +213,9 @@ def _scan(own: Ledger, bar: int, search: Search, costs: Costs) -> int:
 
 
 @inlined
-def _pass_partners_on(own: Ledger, root: int, other: Ledger, search: Search) -> None:
+def _pass_partners_on(
+    own: Ledger, root: int, other: Ledger, search: PathSearch
+) -> None:
     """Shift the partners along the shortest path, from its end to `root`."""
     end, n_pairs = search.counts[_END], 1
     if end < 0:
@@ -237,7 +244,7 @@ def _pass_partners_on(own: Ledger, root: int, other: Ledger, search: Search) -> 
 
 
 @inlined
-def _update_prices(own: Ledger, other: Ledger, search: Search) -> float:
+def _update_prices(own: Ledger, other: Ledger, search: PathSearch) -> float:
     """Move the prices in the tree, clear the search, and return its path's length."""
     counts, width, length = search.counts, search.counts[_WIDTH], search.length[0]
     for bar in search.tree[: counts[_N_REACHED]]:

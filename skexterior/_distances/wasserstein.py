@@ -13,7 +13,7 @@ from .._kernels.sort import SortSpace
 from .._utils.parallel import stop_if_abandoned
 from .._utils.parameters import check_real
 from .._utils.typing import Floats, Indices, Ints
-from .assignment import Search, arrange_blocks, copy_partners, raise_prices, serve
+from .assignment import PathSearch, arrange_blocks, copy_partners, raise_prices, serve
 from .costs import (
     HIGHEST_COST,
     Costs,
@@ -38,7 +38,7 @@ class _Space(NamedTuple):
 
     first: Ledger
     second: Ledger
-    search: Search
+    search: PathSearch
     sorting: SortSpace
     progress: Ints  # see above; the bar is -1 until a phase has begun
     totals: Floats  # a row of the table in `_align`, or the sum of prices in `_assign`
@@ -47,7 +47,7 @@ class _Space(NamedTuple):
     def allocate(cls, n: int) -> "_Space":
         ledgers = Ledger.allocate(n), Ledger.allocate(n)
         state = np.zeros(5, np.int64), np.empty(n + 1)
-        return cls(*ledgers, Search.allocate(n), SortSpace.allocate(n), *state)
+        return cls(*ledgers, PathSearch.allocate(n), SortSpace.allocate(n), *state)
 
 
 @dataclass(frozen=True)
