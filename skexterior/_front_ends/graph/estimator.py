@@ -68,8 +68,8 @@ class GraphPersistence(FrontEnd):
         What to do with missing samples and molecules that RDKit refuses. "empty" warns
         and gives the row empty diagrams, so that X stays aligned with y.
     strict : bool, default=True
-        Whether to refuse input that was probably meant otherwise, such as a full
-        weighted matrix, or labels of another kind than at `fit`. False only warns.
+        Whether to refuse input that was probably meant otherwise, such as a fit on full
+        weighted matrices, or labels of another kind than at `fit`. False only warns.
     max_nodes : int, default=5000
         Larger graphs are refused by the heat functions and eccentricity, whose work
         can grow with the number of pairs of nodes.

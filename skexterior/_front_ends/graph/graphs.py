@@ -23,6 +23,7 @@ class Form(NamedTuple):
     label_key: Hashable
     labels: str | None  # their kind
     hydrogens: str | None
+    is_full_and_weighted: bool
 
 
 class Graph(NamedTuple):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._utils.kinds import is_integer, is_sequence
 from ..._utils.parameters import check_integer
+from ..._utils.typing import Ints
 from .filtrations import Vocabulary
 from .graphs import Graphs
 from .sources.base import FEATURE_KEYS, Source, plain_labels
@@ -53,12 +54,23 @@ def _decode(values: Any) -> tuple[Sequence[Hashable], str | None] | None:
         return rows[:, 0].tolist(), "numbers"
     if (rows < 0).any():
         return None
-    if (rows.sum(axis=1) == 1).all():
-        return rows.argmax(axis=1).tolist(), f"one-hot rows of {width}"
+    if (rows.sum(axis=1) <= 1).all():  # a row of zeros is an unknown label
+        labels = np.ma.masked_where(~rows.any(axis=1), rows.argmax(axis=1))
+        return labels.tolist(), f"one-hot rows of {width}"
     are_codes = width == 9 and (rows <= _HIGHEST_ATOM_CODES).all()
     if are_codes and rows[:, _CHARGE_COLUMN].max() > 1:
-        return rows[:, 0].tolist(), "atom features"
+        return rows[:, 0].tolist(), _maker_of(rows)
     return None
+
+
+def _maker_of(atoms: Ints) -> str | None:
+    """Tell OGB's atom features from PyG's by a carbon, as their codes differ."""
+    element, _, degree, _, _, _, hybrid, *_ = atoms[atoms[:, _CHARGE_COLUMN] == 5].T
+    if ((element == 5) & (hybrid == degree - 2)).any():
+        return "OGB's atom features"
+    return (
+        "PyG's atom features" if ((element == 6) & (hybrid == degree)).any() else None
+    )
 
 
 def kind_of(labels: Iterable[Hashable]) -> str | None:

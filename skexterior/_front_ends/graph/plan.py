@@ -37,6 +37,12 @@ _FORMS = {
     "hydrogens": ("_hydrogen_forms", "Give one form, or set hydrogens='remove'."),
     "labels": ("_label_kinds", "Give one kind, or set labels=0 and sites=0."),
 }
+_FULL_AND_WEIGHTED = (
+    "Most samples in X join all pairs of nodes, and differ from a complete graph only"
+    " in their weights, which are not used. Remove the weak edges. Or use"
+    " PointCloudPersistence, with metric='similarity' for correlations or strengths,"
+    " and 'precomputed' or 'shortest_path' for distances."
+)
 # A task takes some tens of milliseconds: long beside its overhead, short for Ctrl-C.
 _SAMPLES_READ_A_TASK = 200
 _NODES_AND_EDGES_A_TASK = 12_000
@@ -115,6 +121,8 @@ class GraphPlan(Plan):
     def fit(self, samples: Graphs) -> tuple[Self, dict[str, Any]]:
         given, forms = self.parameters, samples.forms
         plan = self._settled(for_molecules=any(form.is_molecule for form in forms))
+        if sum(form.is_full_and_weighted for form in forms) > len(forms) / 2:
+            doubt(_FULL_AND_WEIGHTED, plan.reader.strict)
         if plan.reader.needs_labels:
             plan._check_label_parameters(samples)
         words = learn_vocabulary(samples, given.labels, given.sites, given.atom_types)

@@ -54,18 +54,18 @@ class GraphReader:
         def read_source(source: Source) -> Graph:
             self._check_size(source, is_dense)
             tails, heads = source.arcs()
-            if not has_callables:
-                _check_weights(source, len(tails))
+            is_full = not has_callables and _is_full_and_weighted(source, len(tails))
             key = source.key_of_labels(label_key)
             labels, kind = read_labels(source, key, self.decodes_rows)
             kind = kind if self.needs_labels else None
+            is_molecule = isinstance(source, Molecule)
             return Graph(
                 tails,
                 heads,
                 labels,
                 source.atom_types() if needs_types else (),
                 {name: _values(source, each) for name, each in given.items()},
-                Form(isinstance(source, Molecule), key, kind, source.hydrogen_form()),
+                Form(is_molecule, key, kind, source.hydrogen_form(), is_full),
             )
 
         def read_one(sample: Any) -> Graph:
@@ -109,18 +109,13 @@ class GraphReader:
         check_memory(needed, self.max_memory, what, "Take fewer filtrations or edges")
 
 
-def _check_weights(source: Source, n_arcs: int) -> None:
-    """Refuse a complete graph whose weights hold all that there is to see."""
+def _is_full_and_weighted(source: Source, n_arcs: int) -> bool:
+    """Return True for a complete graph whose weights hold all that there is to see."""
     n = source.n_nodes
-    if n > 2 and n_arcs == n * (n - 1):
-        weights = set(plain_labels(source.weights()))
-        if len(weights) > 1 and not (n == 3 and weights <= _BOND_ORDERS):
-            source.doubt(
-                "it joins all pairs of nodes, and differs from a complete graph only in"
-                " its weights, which are not used. Remove the weak edges. Or use"
-                " PointCloudPersistence, with metric='similarity' for correlations or"
-                " strengths, and 'precomputed' or 'shortest_path' for distances."
-            )
+    if n < 3 or n_arcs < n * (n - 1):
+        return False
+    weights = set(plain_labels(source.weights()))
+    return len(weights) > 1 and not (n == 3 and weights <= _BOND_ORDERS)
 
 
 def _describe_invalid(n_samples: int, invalid: dict[int, Any]) -> str:

@@ -35,6 +35,7 @@ class TestNodeFeatures:
         ("rows", "labels"),
         [
             (ONE_HOT, [0, 0, 2]),
+            (ONE_HOT * [[0], [1], [1]], [None, 0, 2]),
             (ONE_HOT > 0, [0, 0, 2]),
             (np.eye(9)[[3, 3, 8]], [3, 3, 8]),
             ([[4], [4], [-1]], [4, 4, -1]),
@@ -101,7 +102,8 @@ KINDS = {
     "numbers": path([6, 6, 8]),
     "one-hot rows of 3": arrays(ONE_HOT),
     "one-hot rows of 2": arrays(np.eye(2)),
-    "atom features": arrays(OF_PYG),
+    "PyG's atom features": arrays(OF_PYG),
+    "OGB's atom features": arrays(OF_OGB),
     "missing": nx.parse_gml(nx.generate_gml(path("CO"))),
 }
 
@@ -114,6 +116,11 @@ def test_labels_of_another_kind_are_refused(fitted):
         for method in (front_end.transform, GraphPersistence().fit):
             with pytest.raises(ValueError, match=message):
                 method([KINDS[fitted], KINDS[other]])
+
+
+def test_a_molecule_without_carbon_suits_its_own_makers_features():
+    water = arrays([[7, 0, 2, 5, 2, 0, 2, 0, 0]])
+    assert GraphPersistence().fit([water, arrays(OF_OGB)]).labels_ == [5, 7]
 
 
 def test_without_strict_they_give_off_no_heat():

@@ -126,16 +126,24 @@ class TestWeights:
     @pytest.mark.parametrize("n_nodes", [3, 4, 20])
     def test_a_full_weighted_matrix_is_refused(self, form, n_nodes, rng):
         full = form(np.corrcoef(rng.random((n_nodes, 9))))
-        front_end = GraphPersistence().fit([form(np.ones((4, 4)))])
-        for method in (front_end.fit, front_end.transform):
-            with pytest.raises(ValueError, match=r"Sample 1: .*'similarity'.*strict"):
-                method([nx.path_graph(3), full])
-        with pytest.warns(UserWarning, match="Sample 0: .*complete graph"):
+        with pytest.raises(ValueError, match=r"Most samples .*'similarity'.*strict"):
+            GraphPersistence().fit([nx.path_graph(3), full, full])
+        with pytest.warns(UserWarning, match="complete graph"):
             assert bars(full, strict=False) == bars(nx.complete_graph(n_nodes))
 
     def test_the_bond_orders_of_a_triangle_are_taken(self, form):
         orders = Chem.GetAdjacencyMatrix(Chem.MolFromSmiles("C1=CC1"), useBO=True)
         assert bars(form(orders)) == bars(nx.cycle_graph(3))
+
+
+def test_some_weighted_cliques_among_other_graphs_are_taken():
+    club = nx.karate_club_graph()
+    X = [nx.ego_graph(club, node) for node in club]
+    front_end = GraphPersistence("degree", nodes=True)
+    found = front_end.fit_transform(X)
+    assert found.equals(front_end.transform([nx.Graph(list(g.edges)) for g in X]))
+    assert nx.density(X[7]) == 1
+    assert front_end.transform(X[7:8]).equals(found[7:8].reset_index(drop=True))
 
 
 def test_a_callable_may_use_the_weights_of_a_full_matrix():
