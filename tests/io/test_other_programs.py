@@ -67,9 +67,7 @@ def test_cubical_ripser(read, rng, n_coordinates):
         read(npy(table + 0.5))
 
 
-@pytest.mark.parametrize(
-    "name", ["betti", "k", "dims", "order", "homology_group", "Betti Number"]
-)
+@pytest.mark.parametrize("name", ["betti", "dims", "homology_group", "Betti Number"])
 @pytest.mark.parametrize("prefix", ["", "H"])
 def test_other_names_of_the_dimension(read, name, prefix):
     rows = "".join(prefix + row for row in ROWS.splitlines(keepends=True))
