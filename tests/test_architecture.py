@@ -71,7 +71,7 @@ def test_imports_run_one_way(within, order):
     [
         "from .._trace import trace",
         "from .. import _trace",
-        "from skexterior._trace.steps import list_steps",
+        "from skexterior._trace.following import follow_sample",
         "from skexterior import trace",
         "import skexterior._trace",
         "import skexterior",

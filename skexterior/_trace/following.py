@@ -1,25 +1,91 @@
-"""Taking one sample through a model's steps, to the bars of its front ends."""
+"""Follow one sample through a model's steps, to the bars of its front ends."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
+import joblib
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from sklearn.compose import ColumnTransformer
-from sklearn.pipeline import FeatureUnion
+from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils import _safe_indexing
+from sklearn.utils.validation import check_is_fitted
 
+from .._features import PersistenceFeatures
 from .._front_ends.base import FrontEnd, explain_sample, plan_of
+from .._front_ends.cubical.plan import CubicalPlan
+from .._front_ends.graph.plan import GraphPlan
 from .._front_ends.plan import Plan, list_rows
 from .._front_ends.supports.blocks import Block, Supports
 from .._front_ends.supports.cells import Cell
-from .._utils.kinds import is_frame
+from .._utils.kinds import is_frame, is_instance
 from .._utils.samples import as_batch_of_one
 from .._utils.typing import Floats
-from .arrivals import Arrival
-from .steps import list_steps
+from .._vectorizer.base import Vectorizer
+
+# Wrappers that pass X on as it is. An `estimator_` alone does not tell one: that of
+# `RFE` sees other features, and that of a forest is never fitted.
+_WRAPPERS = [
+    ("sklearn.frozen", "FrozenEstimator", "estimator"),
+    ("sklearn.compose", "TransformedTargetRegressor", "regressor_"),
+    ("sklearn.model_selection", "FixedThresholdClassifier", "estimator"),  # if prefit
+    ("sklearn.model_selection", "FixedThresholdClassifier", "estimator_"),
+    ("sklearn.model_selection", "TunedThresholdClassifierCV", "estimator_"),
+    ("sklearn.semi_supervised", "SelfTrainingClassifier", "estimator_"),
+    ("sklearn.multiclass", "OneVsRestClassifier", "estimators_"),
+    ("sklearn.multioutput", "MultiOutputClassifier", "estimators_"),
+    ("sklearn.multioutput", "MultiOutputRegressor", "estimators_"),
+]
+
+
+class Arrival(NamedTuple):
+    """The sample as it reaches one front end, with that front end's plan."""
+
+    plan: Plan
+    sample: Any
+    supports: Supports  # of its bars there; empty unless asked for
+
+    def find_constant(self, diagrams: Iterable[Floats]) -> list[bool]:
+        """Return for each diagram whether its function is constant on the sample."""
+        plan = self.plan
+        if isinstance(plan, GraphPlan):  # both ends of every bar are nodes' values
+            return list(map(_is_constant, diagrams))
+        if (
+            isinstance(plan, CubicalPlan)
+            and (arrays := plan.read([self.sample]))[0].size
+        ):
+            functions = (values for *_, values in plan.views.stacks(arrays, [0]))
+            flags = list(map(_is_constant, functions))
+            return [flag for flag in flags for _ in plan.views.dimensions]
+        return [False for _ in diagrams]
+
+    def read_grid(self) -> tuple[NDArray[Any], int | None]:
+        """Return the array that the cells index, and the axis of its channels."""
+        reader = cast(CubicalPlan, self.plan).reader
+        (array,), axis = reader.read_all([self.sample]), reader.axis_of(self.sample)
+        if axis is None or array.size == 0:
+            return array.reshape(array.shape[1:]), None
+        return np.moveaxis(array, 0, axis), axis
+
+    def sees_the_same(self, other: "Arrival") -> bool:
+        """Return True if another front end of this class gets the same sample."""
+        if type(self.plan) is not type(other.plan):
+            return False
+        if isinstance(self.plan, CubicalPlan):  # each may fold it differently
+            return np.array_equal(self.read_grid()[0], other.read_grid()[0])
+        if self.sample is other.sample:
+            return True
+        # Each branch of a union takes its own view of a row of an array or a frame.
+        is_array = hasattr(self.sample, "__array__")
+        return is_array and joblib.hash(self.sample) == joblib.hash(other.sample)
+
+
+def _is_constant(values: Floats) -> bool:
+    finite = values[np.isfinite(values)]
+    return bool((finite == finite[:1]).all())
 
 
 class Diagram(NamedTuple):
@@ -31,6 +97,46 @@ class Diagram(NamedTuple):
     cells: list[tuple[Cell, Cell]]
     open_bars: Floats  # with inf for a death at no cell, such as at a threshold
     whole: int | None  # the row of the bar whose piece is the whole sample
+
+
+def split_at_vectorizer(model: Any) -> tuple[list[Any], Vectorizer, list[Any]]:
+    """Return the steps before the vectorizer, the vectorizer and those after it."""
+    steps = _list_steps(model)
+    for place, step in enumerate(steps):
+        if place > 0 and isinstance(step, Vectorizer):
+            return steps[:place], step, steps[place + 1 :]
+    raise TypeError(
+        "model must be a fitted Pipeline, or a fitted search over one, with a front end"
+        f" and then a vectorizer; got {model!r:.100}. Where a union or an ensemble"
+        " holds such Pipelines, pass one of them, such as its estimators_[0] or"
+        " calibrated_classifiers_[0].estimator."
+    )
+
+
+def _list_steps(model: Any) -> list[Any]:
+    """Flatten Pipelines and wrappers, leaving out what does nothing to a new sample."""
+    if (inner := _only_model_in(model)) is not None:
+        return _list_steps(inner)
+    if isinstance(model, PersistenceFeatures):
+        check_is_fitted(model)
+        return [*_list_steps(model.front_end_), model.vectorizer_]
+    if isinstance(model, Pipeline):
+        return [inner for _, step in model.steps for inner in _list_steps(step)]
+    is_sampler = hasattr(model, "fit_resample")  # of imbalanced-learn, for fit alone
+    return [] if model is None or isinstance(model, str) or is_sampler else [model]
+
+
+def _only_model_in(model: Any) -> Any:
+    """Return the fitted model to which a wrapper passes X, or None."""
+    inner = getattr(model, "best_estimator_", None)
+    if hasattr(model, "calibrated_classifiers_"):
+        inner = [fold.estimator for fold in model.calibrated_classifiers_]
+    for module, kind, attribute in _WRAPPERS:
+        if is_instance(model, module, kind):
+            inner = getattr(model, attribute, inner)
+    if isinstance(inner, list):  # the folds of a frozen model are all the same
+        return inner[0] if all(each is inner[0] for each in inner) else None
+    return inner
 
 
 def follow_sample(
@@ -86,7 +192,7 @@ def _follow(
         weights = last.transformer_weights or {}
         for name, branch, part in _branches(last, X):
             weight = 1.0 if weights.get(name) is None else weights[name]
-            inner = list_steps(branch)
+            inner = _list_steps(branch)
             yield from _follow(inner, part, scale * weight, arrivals, support)
     else:
         source = type(last).__name__ if steps else "'passthrough'"
@@ -157,13 +263,7 @@ def _split(
     spans = pairwise([0, *sizes.cumsum().tolist()])
     for name, (first, stop) in zip(names, spans, strict=True):
         rows = slice(first, stop)
-        whole = _only_component(name, opened[rows])
+        never_joins = (opened[rows, 1] == np.inf) | name.endswith("extended+_H0")
+        is_one_piece = name.endswith("H0") and never_joins.sum() == 1
+        whole = int(never_joins.argmax()) if is_one_piece else None
         yield Diagram(arrival, first, bars[rows], cells[rows], opened[rows], whole)
-
-
-def _only_component(name: str, bars: Floats) -> int | None:
-    """Return the row of the one piece that joins no other, if there is just one."""
-    if not name.endswith("H0"):
-        return None
-    rows = np.flatnonzero((bars[:, 1] == np.inf) | name.endswith("extended+_H0"))
-    return int(rows[0]) if len(rows) == 1 else None

@@ -1,25 +1,24 @@
-"""Joining the intervals of a sample's features to the cells of their bars."""
+"""Join the intervals of a sample's features to the cells of their bars."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain, groupby
+from itertools import groupby
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .._diagrams.names import dimension_of, name_of
 from .._front_ends.base import FrontEnd
+from .._front_ends.graph.plan import GraphPlan
+from .._front_ends.point_cloud.dtm import DistanceToMeasure
 from .._front_ends.supports.blocks import check_support
 from .._front_ends.supports.cells import Cell, Support, as_cells
 from .._utils.parameters import check_integer
-from .._utils.typing import Flags, Floats, Ints
+from .._utils.typing import Flags, Floats
 from .._vectorizer.base import Vectorizer
-from .arrivals import Arrival
-from .following import Diagram, follow_sample
-from .steps import split_at_vectorizer
+from .following import Arrival, Diagram, follow_sample, split_at_vectorizer
 from .weights import weigh_features
 
 CellWeights = dict[Cell, float]
@@ -38,26 +37,26 @@ class Trace:
         row = np.fromiter((diagram.bars for diagram in diagrams), object)
         self.intervals = vectorizer.explain(pd.Series(row, names))
         self._diagrams = dict(zip(names, diagrams, strict=True))
+        self._members = [
+            (self._diagrams[name], rows)
+            for name, rows in self.intervals[["diagram", "members"]].to_numpy()
+        ]
 
     def sources(self) -> Iterator[tuple[tuple[Cell, Cell], ...]]:
         """Yield the cells of the members of each row of `intervals`."""
-        for name, rows in _rows(self.intervals, "diagram", "members"):
-            yield tuple(map(self._diagrams[name].cells.__getitem__, rows))
+        for diagram, rows in self._members:
+            yield tuple(diagram.cells[row] for row in rows)
 
     def supports(self) -> Iterator[tuple[Support, ...]]:
         """Yield the supports of the members of each row of `intervals`."""
-        members = [
-            (self._diagrams[name], rows)
-            for name, rows in _rows(self.intervals, "diagram", "members")
-        ]
         wanted: list[set[int]] = [set() for _ in self.arrivals]
-        for diagram, rows in members:
+        for diagram, rows in self._members:
             wanted[diagram.arrival].update(diagram.first_row + row for row in rows)
         found = [
             dict(zip(rows, arrival.supports.spell(np.array(rows, int)), strict=True))
             for arrival, rows in zip(self.arrivals, map(sorted, wanted), strict=True)
         ]
-        for diagram, rows in members:
+        for diagram, rows in self._members:
             yield tuple(found[diagram.arrival][diagram.first_row + row] for row in rows)
 
     def spread(self, weights: Any) -> list[CellWeights]:
@@ -68,15 +67,14 @@ class Trace:
         """
         found: list[CellWeights] = [defaultdict(float) for _ in self.arrivals]
         by_bar = [np.zeros(arrival.supports.n_bars) for arrival in self.arrivals]
-        for diagram, intervals in self._weigh_intervals(weights):
-            members = _Members.of(intervals)
+        for diagram, members in self._weigh_members(weights):
             if self._support:
-                members = members.apart()
-                is_whole = members.bar == diagram.whole
-                rows = diagram.first_row + members.bar[~is_whole]
-                np.add.at(by_bar[diagram.arrival], rows, members.share[~is_whole])
-                members = members._replace(share=members.share * is_whole)
-            by_end = members.share_among_ends(diagram.open_bars)
+                rows, shares = members["bar"].to_numpy(), members["share"].to_numpy()
+                is_whole = rows == diagram.whole
+                parts = diagram.first_row + rows[~is_whole]
+                np.add.at(by_bar[diagram.arrival], parts, shares[~is_whole])
+                members = members.assign(share=shares * is_whole)
+            by_end = _share_among_ends(members, diagram.open_bars)
             for row, side in np.argwhere(by_end).tolist():
                 if cell := diagram.cells[row][side]:
                     found[diagram.arrival][cell] += by_end.item(row, side)
@@ -96,22 +94,28 @@ class Trace:
             raise ValueError(f"The front ends see different things. {_CHOOSE_ONE}")
         return found
 
-    def _weigh_intervals(self, weights: Any) -> Iterator[tuple[Diagram, pd.DataFrame]]:
-        """Yield each diagram that gets weight, and its intervals with their `share`.
+    def _weigh_members(self, weights: Any) -> Iterator[tuple[Diagram, pd.DataFrame]]:
+        """Yield each diagram that gets weight, with a row for each member `bar`.
 
-        The intervals of a bin share its weight by length. Under a constant function
-        all cells tie, so none of them gets any.
+        The intervals of a bin share its weight by length. The rows of an interval hold
+        its `share`, and have one number in the index. Under `support`, each member
+        stands alone, with an equal part. Under a constant function all cells tie, so
+        none of them gets any weight.
         """
         feature, names = self.intervals.index.factorize()
         lengths = self.intervals["length"].to_numpy()
         totals = np.bincount(feature, lengths)
         shares = weigh_features(weights, pd.Index(names), self._later_steps)[feature]
         shares *= lengths / np.where(totals > 0, totals, 1)[feature]
-        table = self.intervals.assign(share=shares)[shares != 0]
+        table = self.intervals.assign(share=shares, bar=self.intervals["members"])
+        table = table[shares != 0].reset_index(drop=True)
+        if self._support:
+            table["share"] /= np.fromiter(map(len, table["bar"]), float)
+        table = table.explode("bar", ignore_index=self._support).astype({"bar": int})
         is_constant = dict(zip(self._diagrams, self._find_constant(), strict=True))
-        for name, intervals in table.groupby("diagram", sort=False, observed=True):
+        for name, members in table.groupby("diagram", sort=False, observed=True):
             if not is_constant[name]:
-                yield self._diagrams[name], intervals
+                yield self._diagrams[name], members
 
     def _find_constant(self) -> Iterator[bool]:
         for number, diagrams in groupby(self._diagrams.values(), attrgetter("arrival")):
@@ -174,9 +178,7 @@ def weigh_sources(
 
     Parameters
     ----------
-    model : fitted Pipeline, or a fitted search or other wrapper around one
-        As for `trace`.
-    sample : one sample of the model's input
+    model, sample
         As for `trace`.
     weights : array-like, Series or dict by feature name, SHAP Explanation, or str
         A number for each feature: a forest's importance, a linear model's term
@@ -218,12 +220,15 @@ def weigh_sources(
     """
     traced = Trace(model, sample, support=support)
     found = traced.spread_over_one_sample(weights, front_end)
-    if len(found) > 1 and any(arrival.has_own_grid for arrival, _ in found):
+    complexes = [getattr(arrival.plan, "complex", None) for arrival, _ in found]
+    if len(found) > 1 and any(isinstance(c, DistanceToMeasure) for c in complexes):
         raise ValueError(
             "The cells of 'dtm' are nodes of its own grid, so they cannot be added to"
             f" those of the other front ends. {_CHOOSE_ONE}"
         )
-    totals = defaultdict(float, dict.fromkeys(found[0][0].nodes(), 0.0))
+    plan, graph, _ = found[0][0]
+    nodes = plan.reader.nodes(graph) if isinstance(plan, GraphPlan) else []
+    totals: CellWeights = defaultdict(float, {(node,): 0.0 for node in nodes})
     for _, by_cell in found:
         for cell, weight in by_cell.items():
             totals[cell] += weight
@@ -244,44 +249,20 @@ def _name_diagrams(source: Any, vectorizer: Vectorizer, n_diagrams: int) -> list
         return list(vectorizer.feature_names_in_)
 
 
-def _rows(table: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
-    return zip(*(table[column].tolist() for column in columns), strict=True)
+def _share_among_ends(members: pd.DataFrame, bars: Floats) -> Floats:
+    """Return the weight on both ends of each bar. An infinite end takes none.
 
+    An interval's share goes in equal parts to those ends of its members that are its
+    own ends. If it is clipped on both sides, it goes to all of their ends.
+    """
+    interval, rows = members.index.to_numpy(), members["bar"].to_numpy()
+    birth, death, share = members[["birth", "death", "share"]].to_numpy().T
 
-class _Members(NamedTuple):
-    """The members of some intervals of one diagram, each with its interval's values."""
+    def count_in_interval(flags: Flags) -> Any:
+        return np.bincount(interval, flags.sum(axis=1))[interval]
 
-    bar: Ints
-    interval: Ints
-    birth: Floats
-    death: Floats
-    share: Floats
-
-    @classmethod
-    def of(cls, intervals: pd.DataFrame) -> "_Members":
-        members = intervals["members"].tolist()
-        bar = np.fromiter(chain.from_iterable(members), np.int64)
-        interval = np.arange(len(members)).repeat(list(map(len, members)))
-        values = intervals[["birth", "death", "share"]].to_numpy()
-        return cls(bar, interval, *values[interval].T)
-
-    def apart(self) -> "_Members":
-        """Return each member on its own, with an equal part of its interval's share."""
-        share = self.share / np.bincount(self.interval)[self.interval]
-        return self._replace(interval=np.arange(len(share)), share=share)
-
-    def share_among_ends(self, bars: Floats) -> Floats:
-        """Return the weight on both ends of each bar. An infinite end takes none.
-
-        An interval's share goes in equal parts to those ends of its members that are
-        its own ends. If it is clipped on both sides, it goes to all of their ends.
-        """
-        ends = bars[self.bar]
-        is_own = (ends == self.birth[:, None]) | (ends == self.death[:, None])
-        takes = np.where(self._count(is_own)[:, None] > 0, is_own, np.isfinite(ends))
-        parts = takes.T * self.share / np.maximum(self._count(takes), 1)
-        return np.column_stack([np.bincount(self.bar, p, len(bars)) for p in parts])
-
-    def _count(self, ends: Flags) -> NDArray[Any]:
-        """Return for each member how many of its interval's ends are flagged."""
-        return np.bincount(self.interval, ends.sum(axis=1))[self.interval]
+    ends = bars[rows]
+    is_own = (ends == birth[:, None]) | (ends == death[:, None])
+    takes = np.where(count_in_interval(is_own)[:, None] > 0, is_own, np.isfinite(ends))
+    parts = takes.T * share / np.maximum(count_in_interval(takes), 1)
+    return np.column_stack([np.bincount(rows, part, len(bars)) for part in parts])

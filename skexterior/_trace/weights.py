@@ -1,7 +1,7 @@
 """A model's weights, as one number for each feature of its vectorizer."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,6 @@ from sklearn.preprocessing import FunctionTransformer
 
 from .._utils.floats import as_floats
 from .._utils.typing import Floats, Ints
-
-
-class _Columns(NamedTuple):
-    """The columns that the final estimator sees."""
-
-    width: int | None  # None if no step reports it
-    features: Ints | None  # by column: the vectorizer's feature, if each has one
-    obstacle: str = ""
 
 
 def weigh_features(weights: Any, features: pd.Index, steps: list[Any]) -> Floats:
@@ -53,11 +45,7 @@ def _read(weights: Any, features: pd.Index) -> tuple[Floats, list[Any] | None]:
             names = None
     elif isinstance(weights, pd.DataFrame) and _find(weights, features).max() >= 0:
         names = list(weights.columns)
-    try:
-        values = as_floats(weights)
-    except TypeError as error:
-        remedy = "For several features by name, give dict.fromkeys(names, 1)."
-        raise TypeError(f"weights: {error} {remedy}") from None
+    values = as_floats(weights)
     if values.ndim == 2 and len(values) == 1:
         values = values[0]
     if values.ndim != 1 or (names is not None and len(names) != len(values)):
@@ -72,49 +60,38 @@ def _read(weights: Any, features: pd.Index) -> tuple[Floats, list[Any] | None]:
 
 def _place_columns(n_weights: int, features: pd.Index, steps: list[Any]) -> Ints:
     """Return the number of the feature that each unnamed weight belongs to."""
-    seen = _follow_columns(features, steps)
-    may_be_seen = seen.width in (n_weights, None)
-    if may_be_seen and seen.features is not None:
-        return seen.features
-    if may_be_seen:
-        raise ValueError(
-            f"{seen.obstacle} So its columns' weights have no place in the sample."
-            f" Weigh the vectorizer's {len(features)} features, and give weights as a"
-            " Series or dict by its get_feature_names_out()."
-        )
-    if n_weights == len(features):
-        return np.arange(n_weights)
-    other = f" and the model {seen.width}" * (seen.width not in (len(features), None))
-    raise ValueError(
-        f"weights holds {n_weights} numbers, but the vectorizer has {len(features)}"
-        f" features{other}. Give one number for each."
-    )
-
-
-def _follow_columns(features: pd.Index, steps: list[Any]) -> _Columns:
-    """Return the model's columns, followed by name through scalers and selectors."""
-    width = None
+    width = None  # of the final estimator's input, if any step reports it
     if steps and not _passes_columns_on(steps[-1]):
         *steps, final = steps
         width = getattr(final, "n_features_in_", None)
-    names, places, obstacle = features.to_numpy(object), np.arange(len(features)), ""
+    names, obstacle = features.to_numpy(object), ""
     for step in filter(_may_move_columns, steps):
         try:
             names = step.get_feature_names_out(names)
         except (AttributeError, ValueError):
-            obstacle = obstacle or (
-                f"{type(step).__name__} does not name its columns after the features."
-                " (A FunctionTransformer that leaves each in its place does so under"
-                " feature_names_out='one-to-one'.)"
-            )
-            return _Columns(width, None, obstacle)
-        places = _find(names, features)
-        if (places < 0).any() and not obstacle:
-            obstacle = (
-                f"{type(step).__name__} mixes or renames the features, as in its column"
-                f" {names[places.argmin()]!r}."
-            )
-    return _Columns(len(names), None if (places < 0).any() else places, obstacle)
+            obstacle = obstacle or type(step).__name__
+            break
+        if (_find(names, features) < 0).any():
+            obstacle = obstacle or type(step).__name__
+    else:
+        width, places = len(names), _find(names, features)
+        if width == n_weights and (places >= 0).all():
+            return places
+    if width in (n_weights, None):
+        raise ValueError(
+            f"{obstacle} mixes or renames the features, or does not name its columns,"
+            " so their weights have no place in the sample. Weigh the vectorizer's"
+            f" {len(features)} features, and give weights as a Series or dict by its"
+            " get_feature_names_out(). For a FunctionTransformer that leaves each"
+            " column in its place, set feature_names_out='one-to-one'."
+        )
+    if n_weights == len(features):
+        return np.arange(n_weights)
+    other = f" and the model {width}" * (width != len(features))
+    raise ValueError(
+        f"weights holds {n_weights} numbers, but the vectorizer has {len(features)}"
+        f" features{other}. Give one number for each."
+    )
 
 
 def _passes_columns_on(last: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Downloading TUDataset archives into a cache."""
+"""Download TUDataset archives into a cache."""
 
 import os
 import re
@@ -15,9 +15,10 @@ from sklearn.utils import Bunch
 
 from .._text.file import check_size
 from .._utils.parameters import check_real
-from ._tudataset import FileFault, load_tudataset
+from ._tudataset import load_tudataset
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*")
+_WHAT = "The data set"
 # zipfile raises RuntimeError for an encrypted file, or an unknown method.
 _FAILURES = (EOFError, HTTPException, OSError, RuntimeError, BadZipFile, zlib.error)
 
@@ -80,7 +81,14 @@ def fetch_tudataset(
                 " raise timeout, or unpack the archive yourself and use"
                 " load_tudataset."
             ) from error
-        data = _read_staged(staged, url)
+        try:
+            data = load_tudataset(staged)
+        except (ValueError, FileNotFoundError) as error:
+            cause = str(error).replace(scratch + os.sep, "")  # about to be deleted
+            raise type(error)(
+                f"{url} cannot be read, and nothing was kept. To mend it, unpack the"
+                f" archive yourself and use load_tudataset. {cause}"
+            ) from None
         try:
             staged.rename(folder)
         except OSError:
@@ -89,34 +97,13 @@ def fetch_tudataset(
     return data
 
 
-def _read_staged(folder: Path, url: str) -> Bunch:
-    """Load a download. Errors name its URL, as the files are about to be deleted."""
-    try:
-        return load_tudataset(folder)
-    except FileFault as fault:
-        path, cause, _ = fault.args
-        raise ValueError(
-            f"{url} cannot be read, and nothing was kept. {path.name}: {cause}. To mend"
-            " it, download and unpack the archive yourself, and use load_tudataset."
-        ) from None
-    except FileNotFoundError:
-        raise FileNotFoundError(
-            f"{url} lacks {folder.name}_A.txt or {folder.name}_graph_indicator.txt, and"
-            " nothing was kept. Check the name's letter case, and base_url."
-        ) from None
-
-
-def _check_size(size: int, max_bytes: float) -> None:
-    check_size(size, max_bytes, "The data set")
-
-
 def _download(url: str, path: Path, timeout: float, max_bytes: float) -> None:
     deadline = time.monotonic() + timeout
     with urlopen(url, timeout=timeout) as response, path.open("wb") as file:
-        _check_size(int(response.headers.get("Content-Length", 0)), max_bytes)
+        check_size(int(response.headers.get("Content-Length", 0)), max_bytes, _WHAT)
         while chunk := response.read1(2**20):
             file.write(chunk)
-            _check_size(file.tell(), max_bytes)
+            check_size(file.tell(), max_bytes, _WHAT)
             if time.monotonic() > deadline:
                 raise TimeoutError("timed out")
 
@@ -133,6 +120,6 @@ def _extract(archive: Path, folder: Path, max_bytes: float) -> None:
             for member in contents.infolist()
             if (match := wanted.fullmatch(member.filename))
         }
-        _check_size(sum(member.file_size for member in members.values()), max_bytes)
+        check_size(sum(each.file_size for each in members.values()), max_bytes, _WHAT)
         for file_name, member in members.items():
             (folder / file_name).write_bytes(contents.read(member))

@@ -14,13 +14,6 @@ from .._utils.typing import Flags, Ints
 _Table = NDArray[Any]
 
 
-class FileFault(ValueError):
-    """A fault in a file of a data set. Its `args` are the path, cause and remedy."""
-
-    def __str__(self) -> str:
-        return "{}: {}. {}.".format(*self.args)
-
-
 def load_tudataset(folder: str | os.PathLike[str]) -> Bunch:
     """Read a data set of graphs in TUDataset's raw format.
 
@@ -110,15 +103,18 @@ def _refuse_likely_mistakes(
     with_edges = [graph for graph, rows in enumerate(edges_of) if len(rows)]
     could_have = [graph for graph, nodes in enumerate(nodes_of) if len(nodes) > 1]
     if len(could_have) > 1 and with_edges == could_have[:1]:
-        cause = "all edges are in the first graph, as if each graph's nodes began at 1"
-        raise FileFault(files.path("A"), cause, "Number the nodes across all graphs")
+        raise ValueError(
+            f"{files.path('A')}: all edges are in the first graph, as if each graph's"
+            " nodes began at 1. Number the nodes across all graphs."
+        )
     sizes = np.array([len(nodes) for nodes in nodes_of])
     with_nodes = np.trim_zeros(sizes, "b")
     # A data set with empty graphs among the others may end in one too.
     if len(with_nodes) < len(sizes) and with_nodes.all():
-        cause = f"it ends at graph {len(with_nodes)}, but {len(sizes)} have labels"
-        remedy = "Complete it, or remove the spare labels"
-        raise FileFault(files.path("graph_indicator"), cause, remedy)
+        raise ValueError(
+            f"{files.path('graph_indicator')}: it ends at graph {len(with_nodes)}, but"
+            f" {len(sizes)} have labels. Complete it, or remove the spare labels."
+        )
 
 
 def _group(owners: Ints, n_groups: int) -> list[Ints]:
@@ -140,24 +136,31 @@ class _Files:
                 f"No NAME_A.txt in {folder}. Give the folder that holds it."
             )
         if len(found) > 1:
-            cause = f"it holds several data sets, {sorted(found)}"
-            raise FileFault(folder, cause, "Separate them")
+            raise ValueError(f"{folder} holds all of {sorted(found)}. Separate them.")
         self.folder, self.name = folder, found[0].removesuffix("_A.txt")
 
     def path(self, part: str) -> Path:
         return self.folder / f"{self.name}_{part}.txt"
 
     def read(self, part: str, kind: type, n_columns: int | None = None) -> _Table:
+        """Read rows of numbers. Rows are known by position, so none may be blank."""
         path = self.path(part)
         lines = _read_lines(path)
-        if part == "node_labels" and _is_temporal(lines):
-            raise FileFault(
-                path,
-                "it seems to be of a temporal data set, whose nodes have pairs of a"
-                " time and a label, and those are not supported",
-                "Remove this file to load the graphs without node labels",
-            )
-        return _parse(lines, kind, n_columns, path)
+        n_columns = n_columns or (lines[0].count(",") + 1 if lines else 1)
+        values = array("q" if kind is int else "d")
+        for number, line in enumerate(lines, 1):
+            fields = line.split(",")
+            try:
+                if len(fields) != n_columns or "_" in line or "nan" in line.lower():
+                    raise ValueError
+                values.extend(map(kind, fields))
+            except (ValueError, OverflowError):
+                what = "integers" if kind is int else "numbers"
+                cause = f"{line!r:.60} is not a row of {what}, {n_columns} wide"
+                remedy = "Correct it, with commas between the columns"
+                raise _fault(path, number, cause, remedy) from None
+        dtype = np.int64 if kind is int else np.float64
+        return np.array(values, dtype).reshape(-1, n_columns)
 
     def count_annotated_graphs(self) -> int:
         paths = map(self.path, ("graph_labels", "graph_attributes"))
@@ -170,49 +173,23 @@ class _Files:
             table = self.read(part, number) if self.path(part).exists() else None
             if table is not None and len(table) != count:
                 line = min(len(table), count) + 1
-                cause = (
-                    f"line {line}: the file has {len(table)} rows for {count} {kind}s"
-                )
-                raise FileFault(self.path(part), cause, "Give one row for each")
+                cause = f"the file has {len(table)} rows for {count} {kind}s"
+                raise _fault(self.path(part), line, cause, "Give one row for each")
             tables[part] = _flatten(table) if number is int else table
         return tables
 
     def refuse(self, part: str, faulty: Flags, cause: str, remedy: str) -> None:
         if faulty.any():
-            line = faulty.argmax() + 1
-            raise FileFault(self.path(part), f"line {line}: {cause}", remedy)
+            raise _fault(self.path(part), int(faulty.argmax()) + 1, cause, remedy)
+
+
+def _fault(path: Path, line: int, cause: str, remedy: str) -> ValueError:
+    return ValueError(f"{path}: line {line}: {cause}. {remedy}.")
 
 
 def _read_lines(path: Path) -> list[str]:
     try:
         text = path.read_text("utf-8-sig").rstrip()
     except UnicodeError:
-        raise FileFault(path, "it is not UTF-8 text", "Save it as that") from None
+        raise ValueError(f"{path}: it is not UTF-8 text. Save it as that.") from None
     return text.split("\n") if text else []
-
-
-def _is_temporal(lines: list[str]) -> bool:
-    widths = {line.count(",") + 1 for line in lines}
-    return len(widths) > 1 and all(width % 2 == 0 for width in widths)
-
-
-def _parse(lines: list[str], kind: type, n_columns: int | None, path: Path) -> _Table:
-    """Read rows of numbers. A row's number is its identity, so none may be blank."""
-    n_columns = n_columns or (lines[0].count(",") + 1 if lines else 1)
-    what = "integer" if kind is int else "number"
-    expected = (
-        f"{n_columns} {what}s with commas between" if n_columns > 1 else f"one {what}"
-    )
-    values = array("q" if kind is int else "d")
-    for number, line in enumerate(lines, 1):
-        fields = line.split(",")
-        try:
-            if len(fields) != n_columns or "_" in line or "nan" in line.lower():
-                raise ValueError
-            values.extend(map(kind, fields))
-        except (ValueError, OverflowError):
-            cause = f"line {number}: {line!r:.60} is not {expected}"
-            raise FileFault(path, cause, "Correct it") from None
-    return np.array(values, np.int64 if kind is int else np.float64).reshape(
-        -1, n_columns
-    )

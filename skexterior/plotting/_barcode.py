@@ -1,7 +1,6 @@
 """A barcode with its Top-K intervals."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,19 +16,7 @@ _MAX_MARKED = 100
 _MAX_GUIDED = 12
 _COLOURS = ["C0", "C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9"]  # C7 is grey
 
-
-class _Layout(NamedTuple):
-    """Where one diagram's bars go. Levels run downwards, and a full row is 1 high."""
-
-    marked: Ints  # the rows of the bars that are members
-    plain: Ints
-    plain_height: float
-    crowded: bool
-    bar_level: Floats  # by row of the diagram
-    start: float
-    divider: float
-    top_level: Floats  # by interval
-    edges: tuple[float, float]  # where infinite bars are cut
+_Edges = tuple[float, float]  # where infinite bars are cut
 
 
 def plot_barcode(
@@ -62,16 +49,23 @@ def plot_barcode(
     crowded = sum(map(len, visible)) + n_intervals > MAX_TICKS
     ax, edges = axes_or_new(ax), edges_around(visible)
     ticks: dict[float, str] = {}
-    start = 0.0
+    start = 0.0  # levels run downwards, and a full row is 1 high
     for (name, bars), (intervals, members) in zip(diagrams.items(), tops, strict=True):
         if start:
             ax.axhline(start - 0.5, color="black", lw=0.8)
-        layout = _lay_out(bars, members, start, crowded, edges)
-        _draw_bars(ax, bars, layout)
-        _mark_intervals(ax, intervals, members, layout)
-        for level, text in _name_rows(intervals, layout):
+        levels, divider = _draw_bars(ax, bars, members, start, crowded, edges)
+        _mark_intervals(ax, intervals, members, levels, divider, edges)
+        rows = np.flatnonzero(bars[:, 1] > bars[:, 0])
+        if crowded or len(rows) == 0:
+            count = f"{len(rows):,} bar" + "s" * (len(rows) != 1)
+            texts = {(start + divider - 0.5) / 2: count}
+        else:
+            texts = {levels[row]: f"bar {row}" for row in rows}
+        for rank, (birth, death) in enumerate(intervals, 1):
+            texts[divider + rank] = f"top {rank}: {death - birth:.3g}"
+        for level, text in texts.items():
             ticks[level] = f"{literal(name)}, {text}" if name else text
-        start = layout.divider + len(intervals) + 1.25
+        start = divider + len(intervals) + 1.25
     _set_ticks(ax, ticks, spacing=start / MAX_TICKS * crowded)
     pad = 0.03 * (edges[1] - edges[0])
     ax.set(xlim=(edges[0] - pad, edges[1] + pad), ylim=(start - 0.5, -0.25))
@@ -81,65 +75,50 @@ def plot_barcode(
     return ax
 
 
-def _lay_out(
-    bars: Floats, members: Ints, start: float, crowded: bool, edges: tuple[float, float]
-) -> _Layout:
-    """Return the layout: members get full rows, and a crowd of others thin ones."""
+def _draw_bars(
+    ax: "Axes", bars: Floats, members: Ints, start: float, crowded: bool, edges: _Edges
+) -> tuple[Floats, float]:
+    """Draw the bars, and return their levels and that of the divider below them.
+
+    Members get full rows, and a crowd of other bars gets thin ones.
+    """
     rows = np.flatnonzero(bars[:, 1] > bars[:, 0])
     rows = rows[np.lexsort((-bars[rows, 1], bars[rows, 0]))]
     is_member = np.isin(rows, members)
     marked, plain = rows[is_member], rows[~is_member]
     thin = min(1, max(len(marked), 10) / max(len(plain), 1)) if crowded else 1
     heights = np.where(is_member, 1, thin)
-    bar_level = np.zeros(len(bars))
-    bar_level[rows] = start + heights.cumsum() - heights / 2
-    divider = start + max(heights.sum(), 1) + 0.5
-    top_level = np.arange(len(members), dtype=float) + divider + 1
-    return _Layout(
-        marked, plain, thin, crowded, bar_level, start, divider, top_level, edges
-    )
-
-
-def _draw_bars(ax: "Axes", bars: Floats, layout: _Layout) -> None:
-    for rows, height, colour in (
-        (layout.plain, 0.6 * layout.plain_height, "0.75"),
-        (layout.marked, 0.7, "0.3"),
-    ):
-        _draw(ax, bars[rows], layout.bar_level[rows], height, colour, layout.edges)
-    if len(layout.top_level):
-        ax.axhline(layout.divider, color="0.7", lw=0.8, ls="--")
+    levels = np.zeros(len(bars))
+    levels[rows] = start + heights.cumsum() - heights / 2
+    _draw(ax, bars[plain], levels[plain], 0.6 * thin, "0.75", edges)
+    _draw(ax, bars[marked], levels[marked], 0.7, "0.3", edges)
+    return levels, start + max(heights.sum(), 1) + 0.5
 
 
 def _mark_intervals(
-    ax: "Axes", intervals: Floats, members: Ints, layout: _Layout
+    ax: "Axes",
+    intervals: Floats,
+    members: Ints,
+    bar_levels: Floats,
+    divider: float,
+    edges: _Edges,
 ) -> None:
     """Draw each interval below the divider, and as a stripe on each of its bars."""
-    edges = layout.edges
+    if len(intervals):
+        ax.axhline(divider, color="0.7", lw=0.8, ls="--")
     n_stripes = np.bincount(members.ravel())
     n_drawn = np.zeros_like(n_stripes)
     for rank, (interval, rows) in enumerate(zip(intervals, members, strict=True)):
-        colour, level = _COLOURS[rank % len(_COLOURS)], layout.top_level[[rank]]
-        _draw(ax, interval[None], level, 0.7, colour, edges)
+        colour, level = _COLOURS[rank % len(_COLOURS)], divider + rank + 1
+        _draw(ax, interval[None], np.array([level]), 0.7, colour, edges)
         stripes = np.tile(interval.clip(*edges), (len(rows), 1))
         height = 0.5 / n_stripes[rows]
-        levels = layout.bar_level[rows] - 0.25 + (n_drawn[rows] + 0.5) * height
+        levels = bar_levels[rows] - 0.25 + (n_drawn[rows] + 0.5) * height
         _draw(ax, stripes, levels, height, colour, edges)
         n_drawn[rows] += 1
         if len(intervals) <= _MAX_GUIDED:
             ends = interval[np.isfinite(interval)]
-            ax.vlines(ends, levels.min(), level[0], colour, ":", lw=1, zorder=0)
-
-
-def _name_rows(intervals: Floats, layout: _Layout) -> Iterator[tuple[float, str]]:
-    """Yield the level and the text of each tick that a diagram could get."""
-    rows = [*layout.marked, *layout.plain]
-    if layout.crowded or not rows:
-        count = f"{len(rows):,} bar" + "s" * (len(rows) != 1)
-        yield (layout.start + layout.divider - 0.5) / 2, count
-    else:
-        yield from ((layout.bar_level[row], f"bar {row}") for row in rows)
-    for rank, (birth, death) in enumerate(intervals):
-        yield layout.top_level[rank], f"top {rank + 1}: {death - birth:.3g}"
+            ax.vlines(ends, levels.min(), level, colour, ":", lw=1, zorder=0)
 
 
 def _set_ticks(ax: "Axes", ticks: dict[float, str], spacing: float) -> None:
@@ -153,12 +132,7 @@ def _set_ticks(ax: "Axes", ticks: dict[float, str], spacing: float) -> None:
 
 
 def _draw(
-    ax: "Axes",
-    bars: Floats,
-    levels: Floats,
-    height: Any,
-    colour: str,
-    edges: tuple[float, float],
+    ax: "Axes", bars: Floats, levels: Floats, height: Any, colour: str, edges: _Edges
 ) -> None:
     from matplotlib.collections import PolyCollection
 
@@ -171,11 +145,5 @@ def _draw(
     )
     for side, marker in enumerate("<>"):
         if (infinite := np.isinf(bars[:, side])).any():
-            ax.plot(
-                [edges[side]] * infinite.sum(),
-                levels[infinite],
-                marker,
-                color=colour,
-                ms=12,
-                mec="white",
-            )
+            x = [edges[side]] * infinite.sum()
+            ax.plot(x, levels[infinite], marker, color=colour, ms=12, mec="white")

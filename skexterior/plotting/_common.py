@@ -1,4 +1,4 @@
-"""What the pictures share."""
+"""Helpers that several pictures share."""
 
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -15,9 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_TICKS = 24
-MAX_NAMED_NODES = 40
 LEGEND_ROWS = 15
-_MAX_LAID_OUT = 1000  # a layout holds all distances, and goes over them many times
 
 Weights = dict[Any, float]
 
@@ -62,6 +60,7 @@ def add_legend(
     ax: "Axes", handles: Sequence[Any], labels: Iterable[Any], **options: Any
 ) -> None:
     """Add a legend whose labels stay text, even if they begin with an underscore."""
+    options.setdefault("ncols", -(-len(handles) // LEGEND_ROWS))
     legend = ax.legend(handles, [" "] * len(handles), **options)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(literal(label))
@@ -111,43 +110,6 @@ def lightest_first(weights: Weights) -> tuple[list[Any], Floats]:
     """Return the marks and their weights, so that the heaviest are drawn on top."""
     marks = sorted(weights, key=lambda mark: abs(weights[mark]))
     return marks, np.array([weights[mark] for mark in marks], float)
-
-
-def draw_edges(
-    ax: "Axes",
-    by_edge: Weights,
-    place_of: dict[Any, Any],
-    shades: Shades,
-    widest: float,
-) -> None:
-    from matplotlib.collections import LineCollection
-
-    edges, weights = lightest_first(by_edge)
-    lines = LineCollection(
-        [[place_of[u], place_of[v]] for u, v in edges],
-        colors=shades.tints(weights),
-        linewidths=0.5 + (widest - 0.5) * shades.strength(weights),
-    )
-    ax.add_collection(lines)
-
-
-def check_layout_size(size: int, noun: str) -> None:
-    if size > _MAX_LAID_OUT:
-        raise ValueError(
-            f"The sample has {size:,} {noun}, but at most {_MAX_LAID_OUT:,} can be laid"
-            " out. Draw the table of skexterior.trace with a layout of your own."
-        )
-
-
-def lay_out(distances: Floats) -> Floats:
-    """Return points in the plane at about the given distances, where inf is far."""
-    from sklearn.manifold import smacof
-
-    far = distances.max(where=distances < np.inf, initial=0)
-    if len(distances) < 3 or far == 0:
-        return np.column_stack([np.arange(len(distances)), np.zeros(len(distances))])
-    known = np.minimum(distances + distances.T, 2.5 * far) / 2
-    return smacof(known, n_init=4, eps=1e-6, random_state=0)[0]
 
 
 def literal(value: Any) -> str:

@@ -141,7 +141,7 @@ def plot_layers(diagram: Any, *, k: int = 1, ax: "Axes | None" = None) -> "Axes"
         line.set_zorder(3 - rank / k)
     if k > 1:
         ranks = [f"top {rank + 1}" for rank in range(k)]
-        add_legend(ax, lines, ranks, ncols=-(-k // LEGEND_ROWS), loc="upper right")
+        add_legend(ax, lines, ranks, loc="upper right")
     ax.locator_params(axis="x", integer=True, min_n_ticks=1)
     ax.set(xlabel="layer", ylabel="longest length" + "s" * (k > 1), ylim=(0, None))
     return ax
@@ -216,4 +216,5 @@ def _explain_points(ax: "Axes", names: list[str], most: int) -> None:
     if len(labels) <= _ROWS_BELOW_DIAGONAL:
         add_legend(ax, handles, labels, loc="lower right")
     else:
-        add_legend(ax, handles, labels, loc="center left", bbox_to_anchor=(1.05, 0.5))
+        beside = {"loc": "center left", "bbox_to_anchor": (1.05, 0.5)}
+        add_legend(ax, handles, labels, ncols=1, **beside)

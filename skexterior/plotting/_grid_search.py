@@ -1,6 +1,5 @@
 """A heat map of a search over `k` and `layers`."""
 
-import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -41,7 +40,8 @@ def plot_grid_search(
     spreads = cells["spread"].unstack().reindex_like(table).to_numpy(float)
 
     ax = axes_or_new(ax)
-    low, high = _colour_range(cells)
+    margin = 2 * cells["spread"].fillna(0).median()
+    low, high = cells["score"].min() - margin, cells["score"].max() + margin
     ax.imshow(scores, cmap="Blues", aspect="auto", vmin=low, vmax=high)
     for (row, column), score in np.ndenumerate(scores):
         if not np.isnan(score):
@@ -77,24 +77,18 @@ def _check_results(search: Any, metric: str) -> Any:
     return results
 
 
-def _find_prefix(settings: list[dict[str, Any]]) -> str:
-    """Return the prefix of `k` and `layers` in the names of the parameters."""
+def _best_cells(results: Any, metric: str) -> pd.DataFrame:
+    """Return the best score, and its spread over the folds, by layers and k."""
+    settings = list(results["params"])
     keys = {key for setting in settings for key in setting}
-    matches = (re.fullmatch("(|.*__)layers", key) for key in keys)
-    prefixes = [match[1] for match in matches if match and f"{match[1]}k" in keys]
+    prefixes = [key[:-1] for key in keys if key.rpartition("__")[2] == "k"]
+    prefixes = [prefix for prefix in prefixes if f"{prefix}layers" in keys]
     if len(prefixes) != 1:
         raise ValueError(
             "The search must vary k and layers of one vectorizer, but varies"
             f" {sorted(keys)}."
         )
-    return prefixes[0]
-
-
-def _best_cells(results: Any, metric: str) -> pd.DataFrame:
-    """Return the best score, and its spread over the folds, by layers and k."""
-    settings = list(results["params"])
-    prefix = _find_prefix(settings)
-    k, layers = f"{prefix}k", f"{prefix}layers"
+    k, layers = f"{prefixes[0]}k", f"{prefixes[0]}layers"
     scores = results[f"mean_test_{metric}"]
     spreads = results.get(f"std_test_{metric}", [np.nan] * len(settings))
     cells: dict[tuple[str, Any], tuple[float, float]] = {}
@@ -105,9 +99,3 @@ def _best_cells(results: Any, metric: str) -> pd.DataFrame:
                 cells[cell] = score, spread
     index = pd.MultiIndex.from_tuples(cells, names=["layers", "k"])
     return pd.DataFrame(list(cells.values()), index, ["score", "spread"])
-
-
-def _colour_range(cells: pd.DataFrame) -> tuple[float, float]:
-    """Reach at least two of the folds' standard deviations beyond the scores."""
-    margin = 2 * cells["spread"].fillna(0).median()
-    return cells["score"].min() - margin, cells["score"].max() + margin

@@ -6,14 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ._common import (
-    LEGEND_ROWS,
-    MAX_TICKS,
-    add_legend,
-    axes_or_new,
-    colour_turn,
-    literal,
-)
+from ._common import MAX_TICKS, add_legend, axes_or_new, colour_turn, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,18 +59,15 @@ def plot_profiles(
     codes, labels = pd.factorize(classes, sort=True, use_na_sentinel=False)
     handles = []
     for code in range(len(labels)):
-        lower, median, upper = np.quantile(
-            values[codes == code], [0.25, 0.5, 0.75], axis=0
-        )
+        quartiles = np.quantile(values[codes == code], [0.25, 0.5, 0.75], axis=0)
+        colour, turn = f"C{code}", colour_turn(code)
+        dashes, marker = _DASHES[turn % len(_DASHES)], _MARKERS[turn % len(_MARKERS)]
         for columns in blocks.values():
-            x = np.add(columns, 1)
-            ax.fill_between(
-                x, lower[columns], upper[columns], color=f"C{code}", alpha=0.2
-            )
-            (line,) = ax.plot(x, median[columns], ms=4, **_style_of(code))
+            x, (lower, median, upper) = np.add(columns, 1), quartiles[:, columns]
+            ax.fill_between(x, lower, upper, color=colour, alpha=0.2)
+            (line,) = ax.plot(x, median, color=colour, ls=dashes, marker=marker, ms=4)
         handles.append(line)
-    n_columns = -(-len(labels) // LEGEND_ROWS)
-    add_legend(ax, handles, labels, title="class", ncols=n_columns)
+    add_legend(ax, handles, labels, title="class")
     if list(blocks) != [""]:
         shown = list(blocks.items())[:: -(-len(blocks) // MAX_TICKS)]
         centres = [np.mean(columns) + 1 for _, columns in shown]
@@ -91,13 +81,3 @@ def plot_profiles(
         ylabel="length (median, quartiles)",
     )
     return ax
-
-
-def _style_of(code: int) -> dict[str, Any]:
-    """Return the colour, dashes and marker of the class with this number."""
-    turn = colour_turn(code)
-    return {
-        "color": f"C{code}",
-        "linestyle": _DASHES[turn % len(_DASHES)],
-        "marker": _MARKERS[turn % len(_MARKERS)],
-    }

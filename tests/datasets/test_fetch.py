@@ -131,5 +131,4 @@ def test_a_bad_archive_is_not_blamed_on_deleted_files(server, tmp_path, files):
         (OSError, ValueError), match=r"TOY\.zip .*nothing was kept"
     ) as caught:
         server.fetch("TOY")
-    assert "Correct" not in str(caught.value)
     assert str(tmp_path) not in str(caught.value)

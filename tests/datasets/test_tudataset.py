@@ -119,7 +119,7 @@ def test_nodes_numbered_within_each_graph(tmp_path):
         load(tmp_path, files)
 
 
-def test_a_temporal_data_set_is_named(tmp_path):
+def test_a_temporal_data_set_is_refused(tmp_path):
     files = parts(A="1, 2\n", graph_indicator="1\n1\n", node_labels="0, 0\n0, 0, 7, 1")
-    with pytest.raises(ValueError, match=r"node_labels\.txt: .*temporal.*Remove"):
+    with pytest.raises(ValueError, match=r"node_labels\.txt: line 2: .* 2 wide"):
         load(tmp_path, files)

@@ -10,8 +10,7 @@ from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.metrics.pairwise import haversine_distances, nan_euclidean_distances
 
 from ..._utils.typing import Floats, Ints
-from .network import within_reach
-from .space import Space, edges_of_matrix
+from .space import Space, edges_of_matrix, within_reach
 
 Metric = Any
 """The usual name of a metric, one of `GIVEN_METRICS`, or a function of two points."""

@@ -1,7 +1,7 @@
 """Compute and explain the diagrams of point clouds and weighted networks."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
@@ -32,10 +32,9 @@ from .alpha import Alpha
 from .complex import Complex
 from .dtm import DistanceToMeasure, check_bounds
 from .metrics import Metric, check_metric
-from .network import Network
 from .reading import point_names, read_space
 from .rips import Rips
-from .space import Space
+from .space import Network, Space
 from .weighted_rips import DTMRips, SimilarityRips
 
 _LARGEST_FIELD = 46337  # GUDHI's limit
@@ -119,10 +118,6 @@ class PointCloudPlan(Plan):
         rows = cloud.farthest_points(self._n_kept(cloud))
         return cloud.take(rows), rows
 
-    def point_names(self, sample: Any, cloud: Space) -> Sequence[Any]:
-        """Return what `explain` calls each point of `sample`, read as `cloud`."""
-        return point_names(sample, self.metric, len(cloud))
-
     def _read_one(self, sample: Any) -> Space:
         cloud = read_space(sample, self.metric, self.weight, self.complex.strict)
         if len(cloud) == 0:
@@ -171,7 +166,7 @@ class PointCloudPlan(Plan):
             return
         cloud, rows = self.subsample(whole)
         (found,) = each_sample(partial(self.complex.pairs, diagrams=diagrams), [cloud])
-        names, own_rows = self.point_names(sample, whole), rows.tolist()
+        names, own_rows = point_names(sample, self.metric, len(whole)), rows.tolist()
 
         def name(cell: Iterable[int]) -> Cell:
             if isinstance(self.complex, DistanceToMeasure):

@@ -1,6 +1,5 @@
 """Check one sample, and read it as coordinates, a matrix or a network."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,9 +11,8 @@ from ..._utils.floats import as_floats, as_square_floats, loaded
 from ..._utils.kinds import is_instance
 from ..._utils.typing import Floats
 from .metrics import GIVEN_METRICS, Cloud, Metric, fitted_options
-from .network import Network, ShortestPaths
 from .reading_networks import ROUNDING, read_dense, read_graph, read_sparse
-from .space import Space
+from .space import Network, ShortestPaths, Space
 
 LARGEST_COORDINATE = 1e150  # sums of its square stay finite
 
@@ -76,7 +74,12 @@ def _as_table(values: Floats, metric: Metric) -> Floats:
     if values.size == 0:
         return np.empty((0, 0))
     if values.ndim != 2:
-        raise ValueError(_describe_shape(values.shape, metric))
+        width = "n_points" if metric in GIVEN_METRICS else "n_coordinates"
+        raise ValueError(
+            f"it has shape {values.shape}, not (n_points, {width}). X holds one entry a"
+            " sample: pass a single cloud in a list, [cloud]. Expand the condensed"
+            " distances of pdist with squareform, under metric='precomputed'."
+        )
     return values
 
 
@@ -96,22 +99,6 @@ def _is_pairwise(table: Floats) -> bool:
     # One triangle, or distances that depend on the direction
     is_lopsided = not (upper.any() and lower.any()) or (table >= 0).all()
     return bool(is_symmetric or (is_regular and is_lopsided and diagonal[0] in (0, 1)))
-
-
-def _describe_shape(shape: tuple[int, ...], metric: Metric) -> str:
-    precomputed = metric in GIVEN_METRICS
-    expected = "(n_points, n_points)" if precomputed else "(n_points, n_coordinates)"
-    message = (
-        f"it has shape {shape}, not {expected}. X holds one entry a sample: pass a"
-        " single cloud in a list, [cloud]."
-    )
-    counts_pairs = len(shape) == 1 and math.sqrt(8 * shape[0] + 1).is_integer()
-    if counts_pairs or (precomputed and not shape):
-        message += (
-            " If it is a condensed distance vector, as from pdist, expand it with"
-            " scipy.spatial.distance.squareform, under metric='precomputed'."
-        )
-    return message
 
 
 def _check_coordinates(points: Floats, metric: Metric) -> None:

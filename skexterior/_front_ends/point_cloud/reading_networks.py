@@ -9,8 +9,7 @@ import numpy as np
 
 from ..._utils.floats import as_floats
 from ..._utils.typing import Floats, Ints
-from .network import Network
-from .space import Matrix, as_lengths
+from .space import Matrix, Network, as_lengths
 
 ROUNDING = 1e-6  # a few steps of float32
 _MOST_NODES = 2**31 - 1  # GUDHI numbers them with 32 bits

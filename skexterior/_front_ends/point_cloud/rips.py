@@ -1,7 +1,8 @@
-"""The Rips filtration, through GUDHI's Ripser."""
+"""The Rips filtration, through GUDHI's Ripser, and the memory that it needs."""
 
 import math
 import sys
+from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import compress, groupby
 from typing import Any
@@ -15,13 +16,20 @@ from ..gudhi_calls import run_gudhi
 from ..supports.cells import Pairs
 from ..supports.loops import Skeleton
 from ..supports.runs import Spend
-from . import rips_memory
 from .complex import Complex, killing_triangles, loop_finder, piece_finder
 from .metrics import Metric
-from .network import Network, as_sparse
-from .space import Space
+from .space import Network, Space, as_sparse
 
 _PILOT_POINTS = 100  # enough to show a torus, and quick up to H2
+
+# These are measured.
+_BYTES_A_POINT = 100
+BYTES_A_MATRIX_ENTRY = 16
+_BYTES_AN_EDGE = 80
+_BYTES_A_HIGHER_SIMPLEX = 8  # edge collapse and Ripser's shortcuts spare most
+_BYTES_A_QUEUED_COFACE = 3  # in H1 on a circle; a quarter of it in H2 on a sphere
+_BYTES_A_COLLAPSED_EDGE = 200
+_BYTES_A_TREE_SIMPLEX = 100
 
 
 @dataclass(frozen=True)
@@ -41,23 +49,21 @@ class Rips(Complex[Space]):
         self._check_memory(needed, n_points)
         for reach in (np.inf, self.threshold):
             degrees = cloud.degrees(n_points, reach)
-            listed = needed + rips_memory.simplex_bytes(n_points, degrees, top)
-            queues = [
-                rips_memory.long_bar_bytes(n_points, degrees, degrees, d) for d in holes
-            ]
+            listed = needed + _simplex_bytes(n_points, degrees, top)
+            queues = [_long_bar_bytes(n_points, degrees, degrees, d) for d in holes]
             if listed <= self.max_memory - max(queues, default=0):
                 return
         self._check_memory(listed, n_points)
         for dimension, death in self._long_bars(cloud, n_points, tuple(holes)):
             at_death = cloud.degrees(n_points, death)
-            queue = rips_memory.long_bar_bytes(n_points, degrees, at_death, dimension)
+            queue = _long_bar_bytes(n_points, degrees, at_death, dimension)
             self._check_memory(listed + queue, n_points)
 
     def _fixed_bytes(self, cloud: Space, n_points: int) -> int:
         """Estimate the memory that is taken however few points are joined."""
         if cloud.is_sparse(self.threshold):
-            return rips_memory.BYTES_A_POINT * n_points
-        return rips_memory.BYTES_A_MATRIX_ENTRY * n_points**2
+            return _BYTES_A_POINT * n_points
+        return BYTES_A_MATRIX_ENTRY * n_points**2
 
     def _long_bars(
         self, cloud: Space, n_points: int, dimensions: tuple[int, ...]
@@ -111,7 +117,7 @@ class Rips(Complex[Space]):
         edges, lengths = self._edges_that_matter(cloud, diagrams)
         top = max(compress(self.dimensions, map(len, diagrams)))
         left, steps = _collapse(edges, len(cloud), top)
-        needed = rips_memory.expansion_bytes(left, top + 1)
+        needed = _expansion_bytes(left, top + 1)
         self._check_memory(needed, len(cloud), "to be explained, ")
 
         tree = SimplexTree()
@@ -145,7 +151,7 @@ class Rips(Complex[Space]):
         }
         reach = float(max(last_ends.values()))
         degrees = cloud.degrees(len(cloud), reach)
-        needed = rips_memory.collapse_bytes(len(cloud), degrees)
+        needed = _BYTES_A_COLLAPSED_EDGE * _count_simplices(len(cloud), degrees, 1)
         self._check_memory(needed, len(cloud), "to be explained, ")
 
         edges, lengths = cloud.edges_within(reach)
@@ -201,3 +207,47 @@ def _collapse(edges: Ints, n_points: int, rounds: int) -> tuple[Ints, Floats]:
     left = np.sort(np.column_stack([graph.row, graph.col]), axis=1)
     is_delayed = (left != edges[graph.data.astype(np.int64) - 1]).any(axis=1)
     return left, graph.data - is_delayed / 2
+
+
+def _mean_degree(degrees: Counter[int]) -> float:
+    return sum(n * degree for degree, n in degrees.items()) / degrees.total()
+
+
+def _count_simplices(n_points: int, degrees: Counter[int], dimension: int) -> int:
+    """Count each simplex at its vertices, as if their neighbours were all joined."""
+    at_vertices = sum(n * math.comb(degree, dimension) for degree, n in degrees.items())
+    return n_points * at_vertices // ((dimension + 1) * degrees.total())
+
+
+def _simplex_bytes(n_points: int, degrees: Counter[int], top: int) -> int:
+    """Estimate the lists of simplices, for homology up to dimension `top`."""
+    higher = range(2, min(top, max(degrees)) + 1)
+    n_higher = sum(_count_simplices(n_points, degrees, d) for d in higher)
+    n_edges = _count_simplices(n_points, degrees, 1)
+    return _BYTES_AN_EDGE * n_edges + _BYTES_A_HIGHER_SIMPLEX * n_higher
+
+
+def _long_bar_bytes(
+    n_points: int, degrees: Counter[int], at_death: Counter[int], dimension: int
+) -> float:
+    """Estimate Ripser's queue for one long bar, given the degrees at its death.
+
+    It holds every coface of every simplex that crosses one cut through the hole.
+    """
+    share_crossing = _mean_degree(at_death) / n_points
+    crossing = share_crossing * _count_simplices(n_points, at_death, dimension)
+    cofaces = crossing * _mean_degree(degrees)
+    return _BYTES_A_QUEUED_COFACE * cofaces / dimension**2
+
+
+def _expansion_bytes(edges: Ints, top: int) -> int:
+    """Bound the memory for all cliques of a graph, up to dimension `top`."""
+    # Each clique is counted at its vertex of lowest degree, so that hubs count few.
+    degrees = np.bincount(edges.ravel())
+    lower = np.where(degrees[edges[:, 0]] <= degrees[edges[:, 1]], *edges.T)
+    n_cliques = sum(
+        math.comb(n_later, d)
+        for n_later in np.bincount(lower).tolist()
+        for d in range(min(top, n_later) + 1)
+    )
+    return _BYTES_A_TREE_SIMPLEX * n_cliques

@@ -14,11 +14,11 @@ from ..._compiler.jit import kernel, writable
 from ..._kernels.forest import find_root
 from ..._utils.typing import Floats, Ints
 from ..supports.cells import Pairs
-from . import rips_memory
 from .complex import piece_finder
-from .network import Network, within_reach
-from .rips import Rips
-from .space import Matrix, Space, least_in_rows
+from .rips import BYTES_A_MATRIX_ENTRY, Rips
+from .space import Matrix, Network, Space, least_in_rows, within_reach
+
+_BYTES_A_NEIGHBOUR = 48  # measured
 
 _Item = TypeVar("_Item")
 
@@ -91,9 +91,9 @@ class DTMRips(_WeightedRips):
     remedy = "Keep a random part of the points, lower threshold or homology_dimensions"
 
     def _fixed_bytes(self, cloud: Space, n_points: int) -> int:
-        a_point = rips_memory.BYTES_A_NEIGHBOUR * min(self.n_neighbors, n_points)
+        a_point = _BYTES_A_NEIGHBOUR * min(self.n_neighbors, n_points)
         if not cloud.is_sparse(self.threshold):
-            a_point = rips_memory.BYTES_A_MATRIX_ENTRY * n_points
+            a_point = BYTES_A_MATRIX_ENTRY * n_points
         return super()._fixed_bytes(cloud, n_points) + a_point * n_points
 
     def _weigh(self, cloud: Space) -> tuple[Space, Floats]:

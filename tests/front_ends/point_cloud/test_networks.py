@@ -23,7 +23,7 @@ from skexterior import (
     TopKExteriorVectorizer,
     TopKProfileVectorizer,
 )
-from skexterior._front_ends.point_cloud import network, reading_networks
+from skexterior._front_ends.point_cloud import reading_networks, space
 from skexterior.plotting import plot_sources
 
 from ..reference import assert_same, explained, finite_ends
@@ -169,7 +169,7 @@ def test_connectomes_equal_ripser(data):
 
 @pytest.mark.parametrize("options", [{}, {"threshold": 0.5}, {"max_points": 15}])
 def test_paths_in_blocks_equal_the_whole_matrix(rng, monkeypatch, options):
-    monkeypatch.setattr(network, "_BLOCK", 200)
+    monkeypatch.setattr(space, "_BLOCK", 200)
     graph = kneighbors_graph(rng.random((80, 2)), 4, mode="distance")
     paths = sparse.csgraph.shortest_path(graph, directed=False)
     expected = diagrams_of(paths, "precomputed", **options)
