@@ -29,6 +29,7 @@ _SHARE_OF_THE_BOX = 1 / 3
 _FEW_CELLS = 4  # across these, a circle's loop loses a quarter of its length
 _USUAL_STEPS = 47  # a lower resolution than the default is the user's own choice
 _FEWEST_POINTS = 20  # of a shape; fewer form one by chance
+_MOST_SHAPES = 5  # more clumps than this are the dots of a larger figure
 _CLOSE_UP = 16  # the resolution at which a small clump is searched for a shape
 
 Bounds = Floats | Literal["auto"] | None
@@ -102,14 +103,16 @@ class DistanceToMeasure(Complex[Cloud]):
         return [p._replace(find_supports=_region_finder(entered, d)) for d, p in found]
 
     def _check_steps(self, points: Floats, own: Floats) -> None:
-        """Refuse a grid on which over a tenth of the points form tiny shapes."""
+        """Refuse a grid on which most dense points form a few tiny shapes."""
         step = _width(points) / max(self.resolution - 1, _USUAL_STEPS)
+        n_dense = np.count_nonzero(own < step)
+        fewest = max(_FEWEST_POINTS, n_dense / _MOST_SHAPES)
         n_lost = sum(
             len(rows)
             for rows in _small_clumps(points, own, step)
-            if len(rows) >= _FEWEST_POINTS and self._has_shape(points[rows], own[rows])
+            if len(rows) >= fewest and self._has_shape(points[rows], own[rows])
         )
-        if n_lost > len(points) / 10:
+        if n_lost > max(0.6 * n_dense, len(points) / 10):
             raise ValueError(
                 f"its grid is too coarse: {n_lost:,} of its points form shapes that"
                 f" span a few steps of {step:.2g}. Set bounds around the part that"

@@ -4,6 +4,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from skexterior import PointCloudPersistence
+from skexterior.datasets import make_orbits
 
 from ... import test_scikit_learn as stock
 from ..reference import assert_same, cubical_diagrams, explained, finite_ends
@@ -162,7 +163,15 @@ def test_cells_are_nodes_of_the_box_without_outliers():
         assert grid[node] == pytest.approx(value)
 
 
-@pytest.mark.parametrize("other", [circle() + np.array([120, 0]), [[0, -100]] * 40])
+@pytest.mark.parametrize(
+    "other",
+    [
+        circle() + np.array([120, 0]),
+        np.r_[circle() + np.array([120, 0]), circle() + np.array([60, 90])],
+        [[0, -100]] * 40,
+        np.random.default_rng(0).uniform(-50, 50, (60, 2)),
+    ],
+)
 def test_a_grid_that_is_still_too_coarse_is_refused(other):
     cloud = np.r_[circle(), other]
     front_end = PointCloudPersistence("dtm").fit([circle()])
@@ -201,6 +210,15 @@ def test_ordinary_clouds_are_not_refused(rng, resolution):
     ]
     found = PointCloudPersistence("dtm", resolution=resolution).transform(clouds)
     assert found["H0"].map(len).min() > 0
+
+
+@pytest.mark.parametrize("n_points", [300, 301, 1000])
+@pytest.mark.parametrize(("seed", "rows"), [(0, [73, 485]), (1, [91, 178, 354])])
+def test_orbits_that_circle_in_small_islands_are_not_refused(n_points, seed, rows):
+    """These have 2, 6, 7, 2 and 17 islands, some of which span under three steps."""
+    for orbit in make_orbits(100, n_points, random_state=seed)[0][rows]:
+        found = diagrams_of(orbit, "dtm")
+        assert_same(found, diagrams_of(orbit, "dtm", bounds=None), 0)
 
 
 @pytest.mark.parametrize(
