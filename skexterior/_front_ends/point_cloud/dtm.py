@@ -8,6 +8,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
+from ..._diagrams.packed import NO_BARS
 from ..._utils.floats import as_floats
 from ..._utils.limits import check_memory
 from ..._utils.typing import Floats, Ints
@@ -30,7 +31,7 @@ _FEW_CELLS = 4  # across these, a circle's loop loses a quarter of its length
 _USUAL_STEPS = 47  # a lower resolution than the default is the user's own choice
 _FEWEST_POINTS = 20  # of a shape; fewer form one by chance
 _MOST_SHAPES = 5  # more clumps than this are the dots of a larger figure
-_CLOSE_UP = 16  # the resolution at which a small clump is searched for a shape
+_CLOSE_UP = 16  # the resolution at which some of the points are searched for a shape
 
 Bounds = Floats | Literal["auto"] | None
 
@@ -84,7 +85,7 @@ class DistanceToMeasure(Complex[Cloud]):
         if self.bounds == "auto":
             # With one neighbour, each point would measure 0.
             own = _measure(points, points, max(self.n_neighbors, 2))
-            points, own = _without_far_outliers(points, own)
+            points, own = self._without_far_outliers(points, own)
             if self.strict:
                 self._check_steps(points, own)
         return _axes_around(points, self.resolution)
@@ -120,15 +121,35 @@ class DistanceToMeasure(Complex[Cloud]):
                 " grid. To keep this grid, set strict=False."
             )
 
+    def _without_far_outliers(
+        self, points: Floats, own: Floats
+    ) -> tuple[Floats, Floats]:
+        """Return the other points and their `own` distances to measure.
+
+        Each outlier that goes shrinks the box, which may expose the next. Sparse points
+        that enclose a hole, as a ring beside a dense clump does, are no outliers.
+        """
+        usual = _TIMES_THE_MEDIAN * np.median(own)
+        while (is_far := own > max(usual, _SHARE_OF_THE_BOX * _width(points))).any():
+            if self._longest_bar(points[own > usual], 1) > _width(points) / 20:
+                break
+            points, own = points[~is_far], own[~is_far]
+        return points, own
+
     def _has_shape(self, points: Floats, own: Floats) -> bool:
-        """Return True if a clump has holes or parts, on a grid of its own."""
-        points, _ = _without_far_outliers(points, own)
-        axes = _axes_around(points, _CLOSE_UP)
+        """Return True if a clump has holes or parts."""
+        points, _ = self._without_far_outliers(points, own)
+        return self._longest_bar(points, 0) > _width(points) / 10
+
+    def _longest_bar(self, points: Floats, lowest: int) -> float:
+        """Return the longest finite length from dimension `lowest` on, in close-up."""
         n_neighbors = max(self.n_neighbors, _FEWEST_POINTS // 2)
-        grid = _measure_on_grid(points, axes, n_neighbors)
+        if len(points) <= n_neighbors:  # the distance to measure is then convex
+            return 0
+        grid = _measure_on_grid(points, _axes_around(points, _CLOSE_UP), n_neighbors)
         (diagrams,) = grid_diagrams([grid], tuple(range(grid.ndim)))
-        lengths = np.diff(np.vstack(diagrams))
-        return bool(((_width(points) / 10 < lengths) & (lengths < np.inf)).any())
+        lengths = np.diff(np.vstack([NO_BARS, *diagrams[lowest:]]))
+        return float(lengths.max(where=lengths < np.inf, initial=0))
 
     def _check_grid(self, width: int, *, explained: bool) -> None:
         needed = grid_bytes(
@@ -163,18 +184,6 @@ def _axes_around(points: Floats, resolution: int) -> list[Floats]:
 
 def _width(points: Floats) -> float:
     return float(np.ptp(points, axis=0).max())
-
-
-def _without_far_outliers(points: Floats, own: Floats) -> tuple[Floats, Floats]:
-    """Return the other points and their `own` distances to measure.
-
-    Each outlier that goes shrinks the box, which may expose the next. A test by the
-    median alone would also drop a ring that is sparser than a clump beside it.
-    """
-    usual = _TIMES_THE_MEDIAN * np.median(own)
-    while not (kept := own <= max(usual, _SHARE_OF_THE_BOX * _width(points))).all():
-        points, own = points[kept], own[kept]
-    return points, own
 
 
 def _small_clumps(points: Floats, own: Floats, step: float) -> Iterator[Ints]:

@@ -199,6 +199,24 @@ def test_a_ring_keeps_its_loop_beside_a_dense_clump(rng, n_ring):
     assert np.diff(found[1]).max() > 0.6
 
 
+@pytest.mark.parametrize("n_ring", [20, 22, 25, 28])
+@pytest.mark.parametrize("n_clump", [30, 600])
+@pytest.mark.parametrize("outliers", [np.empty((0, 2)), [[20, 20], [0, -500]]])
+def test_a_sparse_ring_is_not_taken_for_outliers(rng, n_ring, n_clump, outliers):
+    cloud = np.r_[circle(n_ring), rng.normal([1, 0], 0.01, (n_clump, 2))]
+    found = diagrams_of(np.r_[cloud, outliers], "dtm")
+    assert_same(found, diagrams_of(cloud, "dtm", bounds=None), 0)
+    assert np.diff(found[1]).max() > 0.1
+
+
+@pytest.mark.parametrize("width", [2, 3])
+def test_a_dozen_scattered_outliers_are_left_out(rng, width):
+    cloud, far = rng.random((200, width)), rng.uniform(50, 100, (12, width))
+    far *= rng.choice([-1, 1], far.shape)
+    found = diagrams_of(np.r_[cloud, far], "dtm", resolution=12)
+    assert_same(found, diagrams_of(cloud, "dtm", resolution=12, bounds=None), 0)
+
+
 @pytest.mark.parametrize("resolution", [2, 48])
 def test_ordinary_clouds_are_not_refused(rng, resolution):
     clouds = [
