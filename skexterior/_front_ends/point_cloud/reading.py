@@ -92,6 +92,8 @@ def _is_pairwise(table: Floats) -> bool:
     is_filled = (upper != 0) | (lower != 0)
     if not is_filled.any() or (table == table[0]).all():  # unit vectors, or copies
         return False
+    if (table[1:, :-1] == table[:-1, 1:]).all() and np.ptp(diagonal) > 0:
+        return False  # sliding windows, which are symmetric as each row shifts the last
     is_symmetric = np.abs(upper - lower).max() <= np.ptp(upper) * ROUNDING**0.5
     is_regular = is_filled.all() and np.allclose(diagonal, diagonal[0], atol=0)
     if len(table) == 3:  # three points on a lattice are often symmetric by chance

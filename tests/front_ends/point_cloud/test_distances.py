@@ -233,3 +233,10 @@ def test_the_estimates_see_a_helix_and_a_circle(rng):
         front_end.fit([rng.random(curve.shape)])
         with pytest.raises(ValueError, match="max_memory"):
             front_end.fit([curve])
+
+
+@pytest.mark.parametrize("window", [3, 10])
+def test_a_square_cloud_of_sliding_windows_is_no_distance_matrix(rng, window):
+    series = rng.random(2 * window - 1)
+    cloud = np.lib.stride_tricks.sliding_window_view(series, window)
+    assert_same(diagrams_of(cloud), diagrams_of(cloud, metric="euclidean"))
