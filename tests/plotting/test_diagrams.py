@@ -112,14 +112,14 @@ def test_many_diagrams_get_a_short_legend_and_names_stay_text(ax):
 
 
 def test_a_matching_joins_partners_or_goes_to_the_diagonal(ax):
-    a, b = [[0, 6], [1, 2], [0, np.inf]], [[3, 3.5], [0, 8], [1, np.inf]]
+    a, b = [[0, 6], [1, 2], [0, np.inf]], [[5, 5.5], [0, 8], [1, np.inf]]
     assert plot_matching(a, b, bottleneck_matching(a, b), ax=ax) is ax
     top = dashed(ax)[0].get_ydata()[0]
     assert [line.tolist() for line in ax.collections[2].get_segments()] == [
         [[0, 6], [0, 8]],
         [[1, 2], [1.5, 1.5]],
         [[0, top], [1, top]],
-        [[3.25, 3.25], [3, 3.5]],
+        [[5.25, 5.25], [5, 5.5]],
     ]
 
 
