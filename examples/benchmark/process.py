@@ -27,7 +27,7 @@ make_pipeline(*steps).fit_transform(["CC(C)Cc1ccc(cc1)C(C)C(=O)O"] * {})
 """
 SERIES = """
 front_end = sk.CubicalPersistence(filtrations="multiscale")
-model = make_pipeline(front_end, sk.TopKProfileVectorizer(cuts=3))
+model = make_pipeline(front_end, sk.TopKProfileVectorizer(cuts=2))
 model.fit_transform(rng.random(({}, 100)))
 """
 FIRST_CALLS = {

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._kernels.scan import HUGE, Survey, clip_infinite, survey
 from .._topk.batch import MAX_BARS
@@ -81,7 +82,7 @@ class Column:
         """Return runs of the samples whose bars are few enough to copy."""
         return list(map(self.part, self.split(self.diagrams.sizes + 1.0, n_jobs)))
 
-    def split(self, costs: Floats, n_jobs: int | None) -> list[slice]:
+    def split(self, costs: NDArray[np.floating], n_jobs: int | None) -> list[slice]:
         """Cut the samples into runs for one call of a kernel each."""
         if isinstance(self.diagrams, Loose):
             costs = costs + _RUN_COST * (self.diagrams.sizes >= _IN_PLACE)
@@ -215,7 +216,7 @@ def _lengths(bars: Floats) -> Floats:
 
 def check_diagram(diagram: Any, name: str = UNNAMED) -> Floats:
     """Return the checked bars of a diagram given on its own, infinite ones included."""
-    shape = getattr(diagram, "shape", ())
+    shape: Any = getattr(diagram, "shape", ())
     is_batch = len(shape) == 3 and shape[2] == 3  # of giotto-tda
     try:
         if is_batch and shape[0] != 1:

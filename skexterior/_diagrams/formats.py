@@ -87,7 +87,7 @@ def lists_diagrams(sample: Any) -> bool:
     """Return True for a list of diagrams, whose positions are taken for dimensions."""
     if not is_sequence(sample):
         return False
-    first = next((item for item in sample if not _is_empty(item)), None)
+    first: Any = next((item for item in sample if not _is_empty(item)), None)
     return _is_diagram(first) and (is_frame(first) or not _is_tagged_bar(first[0]))
 
 

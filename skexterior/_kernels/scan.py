@@ -105,7 +105,7 @@ def clip_infinite(
     Where a bar's other end is beyond the horizon, they count from there.
     """
     clipped = np.empty(bars.shape)
-    horizon = map(float, (low, high, below, above))
+    horizon = float(low), float(high), float(below), float(above)
     _clip_infinite(as_records(bars), *horizon, clipped.reshape(-1))
     return clipped
 

@@ -158,7 +158,8 @@ class Vectorizer(DiagramTransformer, ABC):
         """
         if plan.names_size > MAX_OUTPUT_SIZE:
             small = copy(self)  # shows what `set_output` has chosen
-            vars(small).update({"k": 1, "layers": 1, self._blocks_parameter: 1})
+            for name in "k", "layers", self._blocks_parameter:
+                setattr(small, name, 1)
             if is_frame(small.fit_transform([{0: []}])):
                 self._check_names(plan)
         return plan

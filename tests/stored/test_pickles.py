@@ -1,8 +1,8 @@
 """Fitted estimators that a release stored must open in every later one.
 
-Never rewrite a pickle. When the fitted state changes, migrate in `__setstate__`, raise
-FORMAT and add the new one with ``python -m tests.stored.test_pickles``, run with the
-oldest dependencies.
+Never rewrite a pickle. When the fitted state changes, migrate in `_old_pickles.py`,
+raise FORMAT and add the new one with ``python -m tests.stored.test_pickles``, run with
+the oldest dependencies.
 """
 
 import inspect
