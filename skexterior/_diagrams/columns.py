@@ -22,7 +22,7 @@ _ROLES = {
 }
 # These have other meanings too, so the values must agree.
 PERHAPS_DIMENSION = re.compile(
-    r"betti([ _.-]?(number|dim))?|(hom[a-z]*[ _.-]?)?(dims|deg|order|group)|hom|k",
+    r"betti([ _.-]?(number|dim))?|(hom[a-z]*[ _.-]?)?(dims|deg|order|group)|hom|[dkpq]",
     re.IGNORECASE,
 )
 _GROUP = re.compile(r"\s*H_?(\d{1,3})\s*", re.IGNORECASE)

@@ -19,10 +19,11 @@ from .columns import (
     role_of,
 )
 
-# What pandas, R and our own `explain` call the numbers of rows.
-_ROW_NUMBERS = re.compile(r"|unnamed: 0|index|level_\d|bar|rank", re.IGNORECASE)
+# What pandas, R and our own `explain` and `read_diagram` call the numbers of rows.
+_ROW_NUMBERS = re.compile(r"(?i)|unnamed: 0|index|level_\d|bar|rank|column 1")
+_SAMPLE = re.compile(r"(?i)(sample|subject|patient)s?[ _.-]?(id|name|no|number|index)?")
 # These name a treatment or a rank as often as a dimension.
-_VAGUE_LABELS = "group", "order", "k"
+_VAGUE_LABELS = "group", "order", "d", "k", "p", "q"
 _KINDS_OF_KEY = "string", "bytes", "date", "datetime", "datetime64", "period"
 
 _Columns = list[tuple[str, Any]]
@@ -44,8 +45,8 @@ def read_table(table: Any, labels: Sequence[Any]) -> tuple[Floats, Floats | None
     for label, values in others:
         if _may_number_samples(label, values, bars, dimensions):
             raise ValueError(
-                f"its column or index {label!r} has several values and repeats them,"
-                " so it could number samples or dimensions. For one sample, select the"
+                f"its column or index {label!r} has several values, so it could"
+                " number samples or dimensions. For one sample, select the"
                 " columns 'birth', 'death' and any 'dimension', without that index."
                 f" For several, pass table.groupby({label!r}) as X, or a list of"
                 " tables, as polars' partition_by gives."
@@ -89,7 +90,7 @@ def _holds_dimensions(label: str, values: Any) -> bool:
     is_vague = label.strip().lower() in _VAGUE_LABELS
     if (groups := read_groups(values)) is not None:  # a sample's own name may be "H1"
         is_ours = label in ("diagram", "level_0")
-        return (is_named_so and not is_vague) or is_ours or np.ptp(groups) > 0
+        return (is_named_so and not is_vague) or is_ours or bool(np.ptp(groups) > 0)
     if not is_named_so:
         return False
     numbers = pd.to_numeric(_as_series(values), errors="coerce").to_numpy(float)
@@ -108,6 +109,8 @@ def _may_number_samples(
 ) -> bool:
     """Return True for text, dates or whole numbers with several values and repeats."""
     column = _as_series(values)
+    if _SAMPLE.fullmatch(label.strip()):
+        return column.nunique() > 1
     kind = pd.api.types.infer_dtype(column)
     if kind in ("integer", "floating", "mixed-integer-float"):
         numbers = column.to_numpy(float, na_value=np.nan)
@@ -115,13 +118,20 @@ def _may_number_samples(
             is_length = np.array_equal(numbers, bars[:, 1] - bars[:, 0])
         if is_length or (numbers > np.floor(numbers)).any():
             return False
-    elif kind not in _KINDS_OF_KEY:
+    elif kind not in _KINDS_OF_KEY or (kind == "string" and _are_flags(column)):
         return False
     if dimensions is not None and dimensions.shape == column.shape:
         pairs = pd.DataFrame({"value": column, "dimension": dimensions})
         if _ROW_NUMBERS.fullmatch(label) and not pairs.duplicated().any():
             return False  # the tables of several dimensions were joined
+        counts = {*pairs.nunique(dropna=False), len(pairs.drop_duplicates())}
+        if kind == "string" and len(counts) == 1:
+            return False  # a name or a colour for each dimension
     return 1 < column.nunique() < column.count()
+
+
+def _are_flags(texts: pd.Series) -> bool:
+    return {text.lower() for text in texts.dropna().unique()} <= {"true", "false"}
 
 
 def _as_series(values: Any) -> pd.Series:

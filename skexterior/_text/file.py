@@ -86,7 +86,7 @@ class InputFile(NamedTuple):
             stream.seek(0)
             return stream.read(size), PurePath(name).suffix.lower()
 
-    def decode(self, data: bytes) -> str:
+    def decode(self, data: bytes, formats: str = "text") -> str:
         """Return the text, with a line feed for every line end."""
         encoding = self.encoding or "UTF-8"
         try:
@@ -95,8 +95,9 @@ class InputFile(NamedTuple):
             text = None
         if text is None or "\0" in text:
             raise ValueError(
-                f"it is not {encoding} text. Give encoding=, such as 'cp1252' or"
-                " 'utf-16'. A file that is no text needs the suffix of its format."
+                f"it is not {encoding} text. Give encoding= if it is other text, such"
+                f" as 'cp1252' or 'utf-16'. The formats read are {formats}; a packed"
+                " file needs the suffix .gz, .bz2, .xz or .zip."
             )
         return text.removeprefix("\N{BYTE ORDER MARK}")
 

@@ -16,11 +16,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .file import InputFile, LineError, check_size
+from .numbers import is_number
 
 HEAD_LINES = 400  # the most that are searched for the start of a table
-SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#NAME?", "#NUM!", "#REF!", "#VALUE!")
+# Such as #N/A, #DIV/0! and #NAME?, which Excel translates.
+SPREADSHEET_ERROR = re.compile(r"#(?:N/[ABD]|NV\b|[¡¿]?[^\Wa-z]{3,}(?:/0)?[!?])")
 _DELIMITERS = "\t;,| "  # each may stand in the fields of those before it
-_ROW_NAME = re.compile(r"[1-9]\d*|[A-Za-z].*")
+_ROW_NUMBER = re.compile(r"[1-9]\d*")
+_STRAY_QUOTE = (
+    "a quotation mark does not end with its field. Remove it, or save as CSV."
+)
 
 
 class Row(NamedTuple):
@@ -62,7 +67,8 @@ class Table(NamedTuple):
         if not self.labels or not self.labels[0] or self.labels[-1]:
             return False
         names = list(map(str, self.columns[0]))
-        return len(set(names)) == len(names) and all(map(_ROW_NAME.fullmatch, names))
+        are_names = (_ROW_NUMBER.fullmatch(n) or not is_number(n) for n in names)
+        return len(set(names) - {""}) == len(names) and all(are_names)
 
     def shifted(self) -> "Table":
         return self._replace(labels=["", *self.labels[:-1]])
@@ -76,7 +82,7 @@ def iter_lines(text: str, start: int = 1) -> Iterator[tuple[int, str]]:
 
 def is_comment(line: str, mark: str | None) -> bool:
     text = line.lstrip()
-    return text.startswith(mark or ()) and not text.startswith(SPREADSHEET_ERRORS)
+    return text.startswith(mark or ()) and not SPREADSHEET_ERROR.match(text)
 
 
 def split_rows(
@@ -89,7 +95,8 @@ def split_rows(
         is_marked = is_comment(line, mark)
         fields = line.split(None if delimiter == " " else delimiter)
         if '"' in line:
-            goes_on = join and not is_marked
+            # Quotes that pair up within each field hide no delimiter or line end.
+            goes_on = join and not is_marked and any(f.count('"') % 2 for f in fields)
             texts: Iterator[str] = (text for _, text in lines)
             texts = chain([line], texts if goes_on else ())
             if delimiter == " ":
@@ -97,7 +104,9 @@ def split_rows(
             try:
                 fields = next(reader(texts, strict=goes_on))
             except csv.Error:
-                raise LineError(number, "a quotation mark is not closed.") from None
+                raise LineError(number, _STRAY_QUOTE) from None
+            if delimiter == "\t" and any("\t" in f and "\n" in f for f in fields):
+                raise LineError(number, _STRAY_QUOTE)  # it has swallowed rows
         if line.strip():
             yield Row(number, list(map(trim, fields)), is_marked)
 
@@ -203,9 +212,9 @@ def as_table(
 def ragged(line: int, n_fields: int, width: int) -> LineError:
     return LineError(
         line,
-        f"the row has {n_fields} fields, but the table has {width}. Name each column,"
-        " and put quotes around a field that holds the delimiter; or give delimiter="
-        " or comment=.",
+        f"the row has {n_fields} field{'s' * (n_fields != 1)}, but the table has"
+        f" {width}. Name each column, an index too, and put quotes around a field that"
+        " holds the delimiter; or give delimiter= or comment=.",
     )
 
 

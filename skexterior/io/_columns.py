@@ -30,9 +30,9 @@ StandIn = float | str | None
 
 # What pandas, R and spreadsheets call row numbers, and a column without a name.
 _ROW_NUMBERS = re.compile(r"|unnamed: 0|index|id", re.IGNORECASE)
-_NO_NAME = re.compile(r"(?:v|x|col|column|column_)? ?\d+", re.IGNORECASE)
+NO_NAME = re.compile(r"(?:v|x|col|column|column_)? ?\d+", re.IGNORECASE)
 # Where a bar is born or dies. Such columns repeat, but number no samples.
-_LOCATION = re.compile(r"[xyzw][12]|(?:birth|death)[ _.-].+", re.IGNORECASE)
+_LOCATION = re.compile(r"[xyzw][12]|[bd][xyzw]|(?:birth|death)[ _.-].+", re.IGNORECASE)
 _FIRST = ["dimension", "birth", "death"]
 _ROWS_COMPARED = 1000
 
@@ -60,28 +60,32 @@ def read_bars(table: Table, arguments: Arguments) -> Bars:
         has_dimensions = "dimension" in find_roles(labels)
         return Bars(np.empty((0, 2)), np.empty(0) if has_dimensions else None)
     if arguments.columns and len(labels) != len(table.columns):
-        raise unclear(f"it has {len(table.columns)} columns")
+        raise unclear(f"its columns number {len(table.columns)}, with any row names")
     if names_bars(labels):
         roles = find_roles(labels).values()
         needed = [i for i in roles if read_groups(table.columns[i]) is None]
         columns = _with_numbers(table, needed, arguments)
     else:
         first = int(len(labels) > 1 and bool(_ROW_NUMBERS.fullmatch(labels[0])))
-        if not all(map(_NO_NAME.fullmatch, labels[first:])):
+        if not all(map(NO_NAME.fullmatch, labels[first:])):
             raise unclear(f"its header {labels!r:.100} does not name birth and death")
         needed = list(range(first, len(table.columns)))
-        columns = _with_numbers(table, needed, arguments)[first:]
-        labels = _find_layout(columns, is_gudhi=table.delimiter == " " and not labels)
+        columns = _with_numbers(table, needed, arguments)
+        is_gudhi = table.delimiter == " " and not labels
+        labels = labels[:first] + _find_layout(columns[first:], is_gudhi)
 
     named = {
-        f"column {i + 1}" if i and not label else label: column
+        label or f"column {i + 1}": column
         for i, (label, column) in enumerate(zip(labels, columns, strict=False))
         if role_of(label) or not (label is None or _LOCATION.fullmatch(label))
     }
     try:
         ends, dimensions = read_table(named, list(named))
     except ValueError as error:
-        raise unclear(str(error).partition(". ")[0]) from None
+        problem = str(error).partition(". ")[0]
+        if "samples" in problem:
+            problem += ". For several samples, read it with pandas and use groupby"
+        raise unclear(problem) from None
     if dimensions is not None and are_likely_dimensions(dimensions):
         dimensions = dimensions.astype(np.uint8)  # a copy, so the table can be freed
     return Bars(ends, dimensions)
@@ -151,7 +155,7 @@ def _find_layout(columns: list[Floats], is_gudhi: bool) -> list[Any]:
     are_cells = all(is_whole(coordinates).all() for coordinates in columns[3:])
     if width in CUBICAL_RIPSER_WIDTHS and are_cells and are_likely_dimensions(first):
         return _FIRST
-    raise unclear(f"it has {width} columns, and no header that names birth and death")
+    raise unclear(f"its columns number {width}, and no header names birth and death")
 
 
 def _find_dimension(columns: list[Floats], is_gudhi: bool) -> list[str]:
@@ -166,7 +170,10 @@ def _find_dimension(columns: list[Floats], is_gudhi: bool) -> list[str]:
         raise unclear("its last column could be the persistence")
     if is_gudhi or is_first != is_last:
         return _FIRST if is_first else ["birth", "death", "dimension"]
-    raise unclear(f"{'either' if is_first else 'no'} outer column could be a dimension")
+    if is_first:
+        raise unclear("either outer column could be a dimension")
+    span = f"the first goes from {first.min():g} to {first.max():g}"
+    raise unclear(f"no outer column could be a dimension from 0 to 9, as {span}")
 
 
 def _is_length(*columns: Floats) -> bool:

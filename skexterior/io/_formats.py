@@ -12,7 +12,7 @@ from .._text.numbers import read_numbers
 from .._text.table import Table, is_comment, iter_lines
 from .._utils.floats import MAX_EXACT
 from ._columns import Arguments, Bars, as_exact
-from ._table import refuse_heading
+from ._table import PERHAPS_HEADING, refuse_heading
 
 DIPHA = struct.pack("<q", 8067171840)  # the first bytes of its files
 _DIPHA_HEADER = struct.Struct("<8xqq")  # then the kind of file, and the count of bars
@@ -44,7 +44,10 @@ def read_ripser(text: str, arguments: Arguments) -> Bars:
                 raise LineError(number, "the dimension repeats. Keep one run a file.")
             listed.append(int(heading[1]))
         elif listed and is_comment(line, arguments.file.mark):
-            refuse_heading(number, line, "persistence intervals in dim 1:", arguments)
+            if PERHAPS_HEADING.search(line):
+                refuse_heading(
+                    number, line, "persistence intervals in dim 1:", arguments
+                )
         elif bar or (line and listed):
             raise LineError(
                 number,
@@ -82,6 +85,8 @@ def read_npy(data: bytes) -> Table:
         is_first = npy.read_magic(stream) == (1, 0)
         read = npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0
         shape, is_fortran, dtype = read(stream)
+        if dtype.hasobject:
+            raise ValueError("it holds objects. Save each diagram in its own file.")
         array = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
         array = array.reshape(shape, order="F" if is_fortran else "C")
     if shape in ((0,), (0, 0)) and not dtype.names:
@@ -94,7 +99,8 @@ def read_npy(data: bytes) -> Table:
             " batch of diagrams, pass np.load(path) to the vectorizer."
         )
     is_integer = dtype.kind in "iu" and array.size > 0
-    if is_integer and -MAX_EXACT < int(array.min()) <= int(array.max()) < MAX_EXACT:
+    is_exact = is_integer and max(-int(array.min()), int(array.max())) < MAX_EXACT
+    if is_exact or dtype == np.float32:
         array = array.astype(np.float64)  # so that `data` can be freed
     columns = [array[label] for label in labels] or list(array.T)
     return Table(labels, columns, range(1, len(array) + 1))

@@ -99,7 +99,7 @@ def _read(arguments: Arguments) -> Bars:
     if data.startswith(np.lib.format.MAGIC_PREFIX):
         table, data = read_npy(data), b""
         return read_bars(table, arguments)
-    text, data = arguments.file.decode(data), b""
+    text, data = arguments.file.decode(data, "text, .npy and DIPHA's"), b""
     return (
         read_ripser(text, arguments) if is_ripser(text) else read_text(text, arguments)
     )

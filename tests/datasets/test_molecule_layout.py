@@ -164,3 +164,49 @@ def test_a_given_header_must_hold_labels(load, write, row):
 def test_bad_arguments(load, options):
     with pytest.raises((TypeError, ValueError), match=f"{next(iter(options))} must"):
         load(CSV, **options)
+
+
+@pytest.mark.parametrize("delimiter", ",\t")
+@pytest.mark.parametrize("name", ['"b" acid', '"b" '])
+def test_text_may_follow_a_closed_quote(load, name, delimiter):
+    text = f"smiles,name,y\nCCO,{name},1\nCCN,c,2\n".replace(",", delimiter)
+    assert load(text, target="y").target.tolist() == [1, 2]
+
+
+def test_stray_quotes_between_tabs_swallow_no_rows(load):
+    with pytest.raises(ValueError, match="line 2: a quotation mark"):
+        load('smiles\tname\ty\nCCO\t"a\t1\nCCN\tb\t2\nCCC\tc"\t3\n', target="y")
+
+
+def test_a_marked_row_without_a_molecule_is_no_comment(load):
+    with pytest.raises(ValueError, match=r"line 2: .*comment=None"):
+        load("id,smiles,y\n#a,,1\nb,CCN,0\n")
+
+
+@pytest.mark.parametrize("error", ["#WERT!", "#NV", "#¡VALOR!", "#DIV/0!", "#NOM?"])
+def test_a_spreadsheet_error_in_any_language_is_no_class_or_comment(load, error):
+    with pytest.warns(InputWarning, match=r"no target \(line 3\)"):
+        data = load(f"y;smiles\na;CCO\n{error};CCN\nb;CCC\n", target="y")
+    assert data.target.tolist() == ["a", "b"]
+
+
+@pytest.mark.parametrize("form", ["{}%", "{} nM", "{} ± 0.1", ">{}"])
+def test_measurements_with_a_unit_or_a_bound_are_no_classes(load, form):
+    values = [form.format(1), form.format(2.5)]
+    text = pd.DataFrame({"smiles": SMILES[:2], "y": values}).to_csv()
+    with pytest.raises(ValueError, match="target_type='classes'"):
+        load(text, target="y")
+    assert load(text, target="y", target_type="classes").target.tolist() == values
+
+
+def test_row_names_may_start_with_a_digit(load):
+    text = '"smiles" "y"\n"2-propanol" "CC(C)O" 1\n"64-17-5" "CCO" 2\n'
+    assert load(text, target="y").target.tolist() == [1, 2]
+
+
+def test_the_suffix_that_pandas_suggests_for_parquet(load):
+    pytest.importorskip("pyarrow")
+    content = TABLE.to_parquet(compression="gzip")
+    assert load(content, ".parquet.gzip").molecules == SMILES
+    with pytest.raises(ValueError, match=r"formats read are .*\.parquet"):
+        load(content, ".feather")

@@ -149,13 +149,45 @@ def with_formulas(mode="auto", column=2, **results):
 @pytest.mark.parametrize("mode", ["auto", "manual", "auto_except_tables"])
 @pytest.mark.parametrize("stored", [[0, 0, 0], ["", "", ""], [5.5, 0, 0]])
 def test_formulas_without_results_are_no_zeros(load, mode, stored):
-    with pytest.raises(ValueError, match=r"formula in AB\d was never calculated"):
+    with pytest.raises(ValueError, match=r"line [23]: the formula in 'p' was never"):
         load(with_formulas(mode, 27, p=stored), target="p")
 
 
 def test_openpyxl_stores_no_results(load):
-    with pytest.raises(ValueError, match="formula in B3 was never calculated"):
-        load(xlsx(with_column([1, "=1+1", 3])))
+    with pytest.raises(ValueError, match="line 3: the formula in 'Y' was never"):
+        load(xlsx(with_column([1, "=1+1", 3])), target="y")
+    with pytest.raises(ValueError, match="line 3: the formula in 'smiles' was never"):
+        load(xlsx([["smiles"], ["CCO"], ["=A2"]]), on_invalid="drop")
+    with pytest.raises(ValueError, match="line 3: the formula in 'y' was never"):
+        load(xlsx([[], [None, "smiles", "y"], [None, "CCO", "=1+1"]]), target="y")
+
+
+def test_formulas_in_other_columns_are_missing_values(load):
+    data = load(with_formulas(p=[5.5, 0, 0]), target="none")
+    assert data.target.tolist() == [0, 0, 0]
+    assert data.frame["p"].isna().tolist() == [False, True, True]
+
+
+def test_a_row_of_totals_is_left_out(load):
+    with pytest.warns(InputWarning, match=r"no target \(line 5\)"):
+        data = load(xlsx_with(ROWS, {(4, 1): "=SUM(B2:B4)"}), target="y")
+    assert data.target.tolist() == [1.5, 2, 3]
+
+
+def test_a_legend_is_no_sheet_of_molecules(load):
+    legend = [["Column", "Meaning"], ["SMILES", "the structure"]]
+
+    def book(**sheets):
+        with pd.ExcelWriter(file := io.BytesIO()) as writer:
+            for name, rows in sheets.items():
+                pd.DataFrame(rows).to_excel(
+                    writer, sheet_name=name, header=False, index=False
+                )
+        return file.getvalue()
+
+    assert load(book(legend=legend, a=ROWS)).molecules == SMILES
+    with pytest.raises(ValueError, match=r"2 sheets hold molecules.* \['a', 'b'\]"):
+        load(book(legend=legend, a=ROWS, b=[["smiles"], ["C"]]))
 
 
 @pytest.mark.parametrize("mode", ["auto", "manual"])

@@ -35,6 +35,8 @@ def longest(X):
         TABLE.assign(sample=[2, 2, 1, 1, 1]),
         TABLE.assign(sample=[2.0, 2.0, 1.0, 1.0, 1.0]),
         TABLE.assign(sample=pd.to_datetime([2, 2, 1, 1, 1], unit="D")),
+        TABLE.assign(sample=list("abcde")),
+        TABLE.assign(sample=list("abaab")),
         TABLE.astype({"sample": "category"}),
         TABLE.astype({"sample": "string"}),
         TABLE.set_index("sample"),
@@ -47,6 +49,12 @@ def longest(X):
 def test_a_column_that_could_number_samples_is_refused(table):
     with pytest.raises(ValueError, match=r"Sample 0: .*table.groupby\('sample'\)"):
         longest([table])
+
+
+@pytest.mark.parametrize("values", [list("bbaaa"), list("abaac"), [7, 8, 7, 7, 8]])
+def test_repeats_are_refused_under_any_label(values):
+    with pytest.raises(ValueError, match=r"table.groupby\('run'\)"):
+        longest([BARS.assign(run=values)])
 
 
 def test_the_functions_refuse_it_too():
@@ -67,6 +75,8 @@ def test_a_table_as_x_is_told_to_be_grouped():
         BARS.assign(id=range(5)),
         BARS.assign(weight=[0.5, 0.5, 0.1, 0.1, 0.2]),
         BARS.assign(is_long=[True, False, True, True, False]),
+        BARS.assign(is_long=["TRUE", "FALSE", "TRUE", "TRUE", "FALSE"]),
+        BARS.assign(colour=["red", "blue", "red", "red", "blue"]),
         BARS.set_index("dimension"),
         BARS.iloc[[3, 1, 4, 0, 2]],
         pd.concat(

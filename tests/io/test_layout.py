@@ -109,3 +109,62 @@ def test_named_labels_above_a_bar_like_pandas_header(read):
     bars = [[0, 1], [0.5, 2.5]]
     for top in "birth death", "# birth death":
         assert_equal(read(f"{top}\n0 1\n0.5 2.5\n", header=True), bars)
+
+
+@pytest.mark.parametrize("header", [None, True])
+@pytest.mark.parametrize("names", ["123", "257", ["2-a", "[1,]", "64-17-5"]])
+def test_r_writes_row_names_between_spaces(read, names, header):
+    rows = "".join(f'"{n}" {b} {d}\n' for n, (b, d) in zip(names, BARS, strict=True))
+    for labels in '"V1" "V2"', "V1 V2":
+        assert_equal(read(f"{labels}\n{rows}", header=header), BARS)
+    with pytest.raises(ValueError, match="columns="):
+        read(f'"b" "d"\n{rows}', header=header)
+    assert_equal(read(f'"b" "d"\n{rows}', columns=[None, *ENDS]), BARS)
+
+
+@pytest.mark.parametrize("delimiter", " ,\t")
+@pytest.mark.parametrize("start", ["", "# ", "# columns: "])
+@pytest.mark.parametrize("gap", [" ", ",", ", ", " (nm) "])
+def test_labels_need_not_have_the_delimiter_of_the_bars(read, delimiter, start, gap):
+    rows = "3 0.5\n4 1\n".replace(" ", delimiter)
+    assert_equal(read(f"{start}birth{gap}persistence\n{rows}"), [[3, 3.5], [4, 5]])
+    assert_equal(read(f"{start}Death{gap}Birth\n{rows}"), [[0.5, 3], [1, 4]])
+    with pytest.raises(ValueError, match="columns="):
+        read(f"{start}start{gap}length\n{rows}")
+
+
+@pytest.mark.parametrize("bars", [[[0.5, 1.5], [0.25, np.inf]], [[0, 1.0], [2, 3.5]]])
+def test_the_header_of_pandas_above_floats_between_spaces(read, bars):
+    text = pd.DataFrame(bars).to_csv(sep=" ", index=False)
+    with pytest.raises(ValueError, match="header=True"):
+        read(text)
+    assert_equal(read(text, header=True), bars)
+
+
+@pytest.mark.parametrize("labels", ["", "birth death\n"])
+@pytest.mark.parametrize(
+    "title",
+    [
+        "3D torus",
+        "# length 2",
+        "100 points on a circle",
+        "Torus with 500 points, seed 3",
+    ],
+)
+def test_a_title_may_hold_numbers(read, title, labels):
+    assert_equal(read(f"{title}\n{labels}0 3\n1 4\n2 5\n"), BARS)
+
+
+def test_an_index_that_repeats_is_refused_beside_unnamed_columns(read):
+    with pytest.raises(ValueError, match=r"'column 1' .*groupby.*columns="):
+        read(pd.DataFrame(BARS, index=[0, 0, 1]).to_csv())
+
+
+def test_attributes_of_bars_number_no_samples(read):
+    table = pd.DataFrame(BARS, columns=ENDS).assign(
+        dim=[0, 0, 1],
+        is_long=[True, False, True],
+        label=["H0", "H0", "H1"],
+        bx=[1, 2, 1],
+    )
+    assert_equal(read(table.to_csv()), {0: BARS[:2], 1: BARS[2:]})

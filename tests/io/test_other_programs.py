@@ -82,12 +82,14 @@ def test_other_names_of_the_dimension(read, name, prefix):
         ("part", [0, 0, 1, 1]),
         ("order", [1, 2, 3]),
         ("", [0, 0, 1]),
+        ("q", [0, 1]),
+        ("sample", ["a", "b"]),
         ("k", [9, 30, 30]),
     ],
 )
 def test_a_column_that_may_be_the_dimension_is_refused(read, name, values):
     text = pd.DataFrame({name: values, "birth": 0.5, "death": 2.0}).to_csv(index=False)
-    with pytest.raises(ValueError, match=f"'{name}' .*columns="):
+    with pytest.raises(ValueError, match=f"'{name or 'column 1'}' .*columns="):
         read(text)
     assert len(read(text, columns=[None, "birth", "death"])) == len(values)
 
@@ -115,6 +117,9 @@ def test_blocks(read, heading):
         ("# 0-dimensional", "# 1-dimensional"),
         ("# 0", "# 1"),
         ("", "#Dgm1"),
+        ("# H₀", "# H₁"),
+        ("# k=0", "# k=1"),
+        ("# torus", "# sphere"),
     ],
 )
 def test_unclear_blocks_are_not_merged_silently(read, first, second):
@@ -122,6 +127,14 @@ def test_unclear_blocks_are_not_merged_silently(read, first, second):
     with pytest.raises(ValueError, match=f"line 4: '{second}' could .*comment='#'"):
         read(text)
     assert_equal(read(text, comment="#"), MERGED)
+
+
+@pytest.mark.parametrize("block", ["# H0\n0 2\n# H1\n1 3\n", "0 0 2.5\n1 1 3.5\n"])
+def test_blocks_of_samples_are_not_merged_silently(read, block):
+    text = f"# sample A\n{block}# sample B\n{block}"
+    with pytest.raises(ValueError, match=r"or sample.*comment='#'"):
+        read(text)
+    assert list(map(len, read(text, comment="#").values())) == [2, 2]
 
 
 def test_an_unknown_heading_among_known_ones_is_refused(read):
@@ -135,6 +148,7 @@ def test_notes_that_head_nothing_pass_in_silence(read):
     notes = "# 3 4\n# ---\n# Note: x\n"
     text = f"# dim 0\n0.5 2\n{notes}0.25 inf\n# dim 1\n# birth death\n1 1.5\n# end"
     assert_equal(read(text), SPLIT)
+    assert len(read("# A simple diagram\n0 2\n# Another comment\n1 3\n")) == 2
     ripser = "persistence intervals in dim 0:\n [0,1)\n# [0, )\n [1,2)\n# end\n"
     assert_equal(read(ripser), {0: [[0, 1], [1, 2]]})
 
@@ -261,6 +275,8 @@ REFUSED = {
     "type 7.*Run DIPHA": dipha([], kind=7),
     "holds NaN": dipha([(0, np.nan, 1)]),
     r"batch.*np\.load": npy(np.ones((2, 2, 3))),
+    "holds objects": npy(np.array([{}])),
+    r"formats read are text, \.npy": pickle.dumps([[0, 1]]),
     "not real numbers": npy([["0", "1"]]),
     "array of numbers": npy(np.ones((1, 2))).replace(
         b"(1, 2), }" + b" " * 12, b"(1000000000000, 2), }"
@@ -314,5 +330,5 @@ def test_real_files(data, name, counts, infinite):
 
 
 def test_a_real_file_of_the_old_cubical_ripser(data):
-    with pytest.raises(ValueError, match="no outer column"):
+    with pytest.raises(ValueError, match=r"no outer column.* from -1 to"):
         read_diagram(data / "diagrams/cubicalripser/old_2dim.csv")

@@ -248,13 +248,13 @@ def test_the_limit_holds_for_plain_files(read):
             read(content, max_bytes=len(content) - 1)
 
 
-@pytest.mark.parametrize("kind", [np.float64, np.int64])
+@pytest.mark.parametrize("kind", [np.float64, np.int64, np.float32])
 @pytest.mark.parametrize("width", [2, 3])
-def test_an_array_takes_twice_its_size(tmp_path, rng, width, kind):
+def test_an_array_takes_twice_its_size_as_doubles(tmp_path, rng, width, kind):
     table = rng.integers([99, 99, 3][:width], size=(10**5, width)).astype(kind)
     np.save(tmp_path / "bars.npy", table)
     _, peak = traced(read_diagram, tmp_path / "bars.npy")
-    assert peak < 2.1 * table.nbytes
+    assert peak < 2.1 * 8 * table.size
 
 
 def test_npy(tmp_path):

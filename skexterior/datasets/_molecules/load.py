@@ -20,10 +20,11 @@ from .sdf import parse_record, read_sdf
 from .spelling import find_smiles, is_smiles
 from .table import read_text
 from .values import Request, as_cells, as_column, as_target, find_gaps, fold
-from .workbook import ENGINES, read_workbook
+from .workbook import ENGINES, check_formulas, read_workbook
 
 _NO_MOLECULE = "the molecule is missing."
 _LINES_SHOWN = 20
+_FORMATS = "text, .sdf, .parquet, .xlsx, .xls and .ods"
 
 
 def load_molecules(
@@ -143,13 +144,14 @@ def _read(request: Request) -> tuple[Table, list[str]]:
     """Return the table, and the records if it is an SD file."""
     file = request.file
     data, suffix = (None, "") if file.path.is_dir() else file.read()
-    if data is None or suffix in (".parquet", ".pq"):
+    is_packed_within = file.path.name.lower().endswith(".parquet.gzip")  # as in pandas
+    if data is None or suffix in (".parquet", ".pq") or is_packed_within:
         return read_parquet(data, file), []
     if suffix in ENGINES:
         return read_workbook(data, ENGINES[suffix], request), []
     if suffix in (".sdf", ".sd", ".mol"):
         return read_sdf(file.decode(data), file.max_bytes)
-    return read_text(file.decode(data), request), []
+    return read_text(file.decode(data, _FORMATS), request), []
 
 
 def _find_column(
@@ -182,10 +184,15 @@ def _list_smiles(table: Table, targets: list[int], request: Request) -> list[str
     i = _find_column(table, "smiles", request.smiles, targets)
 
     def is_record(row: list[Any]) -> bool:
-        return len(row) > i and (is_smiles(row[i]) or row[0].lstrip("# ").isdecimal())
+        if len(row) <= i:
+            return False
+        lacks_smiles = row[i] == "" and row.count("") < len(row) - 1
+        return is_smiles(row[i]) or lacks_smiles or row[0].lstrip("# ").isdecimal()
 
     if i > 0 and request.file.comment == "auto":  # no SMILES starts with #
         refuse_marked_rows(table, is_record)
+    if not table.delimiter:
+        check_formulas(table, i, targets)
     cells = as_cells(table.columns[i])
     return list(map(str, np.where(find_gaps(cells, request.missing), "", cells)))
 

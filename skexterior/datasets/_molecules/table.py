@@ -71,7 +71,8 @@ def find_header(head: Head, request: Request) -> list[int]:
             first.line,
             f"{first.fields!r:.200} is no molecule, and no label says where the SMILES"
             f" are. Give header_rows={first.line - 1} if it is the header, or else"
-            " header_rows=[]; and delimiter= if those are not its fields.",
+            " header_rows=[]; and delimiter= if those are not its fields. If it is a"
+            " title, start it with #. An SD file needs the suffix .sdf.",
         )
     return []
 

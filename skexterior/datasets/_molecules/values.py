@@ -14,16 +14,17 @@ from pandas.api.types import infer_dtype
 
 from ..._text.file import InputFile, LineError
 from ..._text.numbers import find_decimal, is_number, is_rounded, read_numbers
-from ..._text.table import SPREADSHEET_ERRORS, Table
+from ..._text.table import SPREADSHEET_ERROR, Table
 from ..._utils.floats import MAX_EXACT
 from ..._utils.typing import Flags, Floats
 
 Cells = NDArray[np.object_]  # trimmed text, numbers and dates; "" if empty
 _PERHAPS_CLASSES = {"NA", "na", "N/A", "n/a", "null", "Null", "NULL"}
-_MISSING = {"", "<NA>", "nan", "NaN", "NAN", *_PERHAPS_CLASSES, *SPREADSHEET_ERRORS}
+_MISSING = {"", "<NA>", "nan", "NaN", "NAN", *_PERHAPS_CLASSES}
 _NO_FRACTION = re.compile(r"(?<=\d)(?:\.0*|,00?)$")  # -999.0 is -999, but 1,000 not 1
 _TRUTH = {"true": True, "false": False}
 _CODE = re.compile(r"\d+E\d+|0\d+")  # among text, as 007, or the enzyme 2E1 beside 3A4
+_MEASUREMENT = re.compile(r"[<>~≤≥]=? ?-?[\d.,]+|-?[\d.,]+ ?(?:%|±.*|[pnuµμm]M)")
 
 
 class Request(NamedTuple):
@@ -69,6 +70,9 @@ def is_value(cell: Any) -> bool:
 def find_gaps(cells: Cells, missing: list[str] | None) -> Flags:
     """Return a mask of the missing values. -999 is missing in any spelling."""
     gaps, distinct = _MISSING if missing is None else {"", *missing}, set(cells)
+    if missing is None:
+        texts = (cell for cell in distinct if isinstance(cell, str))
+        gaps = gaps.union(filter(SPREADSHEET_ERROR.fullmatch, texts))
     if missing is None and "None" in distinct:
         others = distinct - gaps - {"None"}
         gaps = gaps | {"None"} if others and all(map(is_value, others)) else gaps
@@ -159,6 +163,7 @@ def _check_classes(
 ) -> None:
     """Refuse text that may be a faulty measurement, or another spelling of a class."""
     has_numbers = any(is_number(t) and not _CODE.fullmatch(t) for t in set(texts))
+    has_numbers = has_numbers or all(map(_MEASUREMENT.fullmatch, texts))
     spellings: dict[str, str] = {}
     for row, text in enumerate(texts):
         other = spellings.setdefault(fold(normalize("NFKC", text)).rstrip("."), text)
