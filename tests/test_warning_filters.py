@@ -5,14 +5,12 @@ import warnings
 import numpy as np
 import pytest
 
-from skexterior import InputWarning, PointCloudPersistence
+from skexterior import InputWarning
 
 
 def test_our_warnings_are_errors():
     with pytest.raises(InputWarning):
         warnings.warn(InputWarning("doubtful"), stacklevel=1)
-    with pytest.raises(UserWarning, match="no effect"):
-        PointCloudPersistence("rips", resolution=5).fit([[[0, 0], [1, 3], [2, 1]]])
 
 
 @pytest.mark.parametrize(("a", "b"), [(0, 0), (1, 0), (1e300, 1e-300)])

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._front_ends.budget import OverBudget, within_budget
-from .._utils.numbering import Part, numbered_as
+from .._utils.numbering import numbered_as
 from .._utils.parallel import count_workers, pickles_tasks, stream_tasks
 from .._utils.progress import announced
 from .._utils.typing import Ints
@@ -55,8 +55,7 @@ class FittedSteps(NamedTuple):
         if count_workers(n_jobs) > 1:
             read = partial(_with_files_read, will_be_pickled=pickles_tasks(prefer))
             samples = map(read, samples)
-        parts = (Part(batch, len(features)) for batch in batches)
-        tasks = zip(samples, parts, strict=True)
+        tasks = zip(samples, batches, strict=True)
         compute = partial(announced, self.verbose, self._compute)
         blocks = stream_tasks(compute, tasks, n_jobs, prefer, lead=1)
         for batch, block in zip(batches, blocks, strict=True):
@@ -71,17 +70,13 @@ class FittedSteps(NamedTuple):
         n_batches = n_workers * math.ceil(len(rows) / size / n_workers)
         return np.array_split(rows, min(n_batches, len(rows)))
 
-    def _compute(self, samples: Any, part: Part) -> Features:
+    def _compute(self, samples: Any, places: Ints) -> Features:
         """Return a batch's features. One with too many bars is done in halves."""
-        places = part.places
         limit = self.budget if len(places) > 1 else math.inf
-        with suppress(OverBudget), numbered_as(part), within_budget(limit):
+        with suppress(OverBudget), numbered_as(places), within_budget(limit):
             return self.vectorizer.transform(self.front_end.transform(samples))
-        blocks = [
-            self._compute(take(samples, half), part._replace(places=places[half]))
-            for half in np.array_split(np.arange(len(places)), 2)
-        ]
-        return np.vstack(blocks)
+        halves = np.array_split(np.arange(len(places)), 2)
+        return np.vstack([self._compute(take(samples, h), places[h]) for h in halves])
 
 
 def _with_files_read(samples: Any, *, will_be_pickled: bool) -> Any:

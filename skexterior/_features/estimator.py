@@ -2,30 +2,40 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from copy import deepcopy
+from copy import copy, deepcopy
 from typing import Any, Self
 
 import numpy as np
 from joblib import parallel_config
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, TransformerMixin, clone
+from sklearn.compose import ColumnTransformer
 from sklearn.frozen import FrozenEstimator
+from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._front_ends.base import FrontEnd
 from .._front_ends.graph.sources.edge_list import split_batch
 from .._old_pickles import OpensOldPickles
 from .._utils.dependencies import keep_series_index
+from .._utils.estimator import FittedParameters, unfrozen
 from .._utils.input_warnings import warnings_once
-from .._utils.numbering import Part, numbered_as
+from .._utils.numbering import numbered_as
 from .._utils.parameters import check_n_jobs, check_real
 from .._utils.progress import announced, progress_bar
 from .._utils.typing import Ints
 from .._vectorizer.base import Vectorizer, plan_of
 from .batches import FittedSteps
-from .nested import clone_for_batches, unfrozen, unions_in, with_live_parameters
 from .slicing import count_samples
 from .subset import Subset, fit_on_rows, fit_on_subset, rows_to_fit
+
+_UNIONS = FeatureUnion | ColumnTransformer
+_FITTED_STEPS = {
+    Pipeline: "steps",
+    FeatureUnion: "transformer_list",
+    ColumnTransformer: "transformers_",
+}
 
 
 @keep_series_index
@@ -124,7 +134,7 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         with self._working(X, n_samples) as advance:
             steps, rows, diagrams = self._fit_steps(X)
             plan_of(steps.vectorizer).check_size(n_samples)
-            with numbered_as(Part(rows, n_samples)):
+            with numbered_as(rows):
                 features = steps.vectorizer.transform(diagrams)
             del diagrams
             advance(len(rows))
@@ -142,8 +152,8 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         n_samples = count_samples(X)
         with self._working(X, n_samples) as advance:
             steps = self._steps(
-                with_live_parameters(self.front_end_, self.front_end),
-                with_live_parameters(self.vectorizer_, unfrozen(self.vectorizer)),
+                _with_live_parameters(self.front_end_, self.front_end),
+                _with_live_parameters(self.vectorizer_, unfrozen(self.vectorizer)),
                 self._bytes_a_sample,
             )
             features = steps.allocate(n_samples)
@@ -158,7 +168,7 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
     def set_output(self, *, transform: str | None = None) -> Self:
         """Set the output's container. As in a Pipeline, this reaches unions too."""
         if transform in ("pandas", "polars"):
-            for union in unions_in(self.front_end):
+            for union in _find(self.front_end, _UNIONS):
                 union.set_output(transform="pandas")
         return super().set_output(transform=transform)
 
@@ -214,9 +224,9 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         if (n_samples := count_samples(X)) == 0:
             raise ValueError("X is empty, but fit needs at least one sample.")
         subset = announced(self.verbose, self._fit_front_end, X, n_samples)
-        subset.doubts.report()
+        subset.warnings.report()
         vectorizer = clone(self.vectorizer)
-        with numbered_as(Part(subset.rows, n_samples)):
+        with numbered_as(subset.rows):
             vectorizer.fit(subset.diagrams, None)
         if isinstance(vectorizer, FrozenEstimator):  # the user's own keeps its output
             vectorizer = deepcopy(unfrozen(vectorizer))
@@ -226,7 +236,7 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
         return steps, subset.rows, subset.diagrams
 
     def _fit_front_end(self, X: Any, n_samples: int) -> Subset:
-        front_end = clone_for_batches(self.front_end)
+        front_end = _clone_for_batches(self.front_end)
         try:
             if self.fit_samples is None:
                 return fit_on_subset(front_end, X, self.batch_memory)
@@ -242,3 +252,47 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
     def _store_fit(self, steps: FittedSteps, rows: Ints) -> None:
         self.front_end_, self.vectorizer_, self._bytes_a_sample = steps[:3]
         self.sample_indices_ = rows
+
+
+def _clone_for_batches(front_end: Any) -> Any:
+    """Return a clone that shows no bar, and whose unions stay in the calling thread.
+
+    Frozen steps are the user's own objects even in a clone, so they stay as they are.
+    """
+    front_end = clone(front_end)
+    frozen = {id(step.estimator) for step in _find(front_end, FrozenEstimator)}
+    for step in _find(front_end, FrontEnd):
+        if id(step) not in frozen:
+            step.verbose = False
+    for union in _find(front_end, _UNIONS):
+        if id(union) not in frozen:
+            union.n_jobs = 1  # its workers would number samples from 0
+    return front_end
+
+
+def _with_live_parameters(fitted: Any, given: Any) -> Any:
+    """Return a shallow copy of `fitted` with the limits that `given` has by now.
+
+    As in a Pipeline, `max_memory`, `on_invalid` and the like may be set after `fit`.
+    """
+    if type(fitted) is not type(given):
+        return fitted
+    if isinstance(fitted, FittedParameters):
+        fitted = copy(fitted)
+        for name in (fitted._live_parameters - {"verbose"}) & vars(given).keys():
+            setattr(fitted, name, getattr(given, name))
+    for kind, attribute in _FITTED_STEPS.items():
+        if isinstance(fitted, kind):
+            fitted, by_name = copy(fitted), given.get_params()
+            steps = [
+                (name, _with_live_parameters(step, by_name.get(name)), *columns)
+                for name, step, *columns in getattr(fitted, attribute)
+            ]
+            setattr(fitted, attribute, steps)
+    return fitted
+
+
+def _find(estimator: Any, kind: Any) -> list[Any]:
+    """Return the steps of a kind at any depth of `estimator`, itself included."""
+    inner = estimator.get_params().values() if hasattr(estimator, "get_params") else ()
+    return [each for each in (estimator, *inner) if isinstance(each, kind)]

@@ -10,12 +10,12 @@ from sklearn.pipeline import Pipeline
 
 from .._diagrams.batch import read_batch
 from .._front_ends.budget import check_room
+from .._utils.estimator import unfrozen
 from .._utils.input_warnings import holding_warnings
 from .._utils.kinds import is_image
-from .._utils.numbering import Part, numbered_as
+from .._utils.numbering import numbered_as
 from .._utils.typing import Ints
-from .nested import unfrozen
-from .slicing import count_samples, take
+from .slicing import take
 
 _BYTES_A_BAR = 16
 _FEW_SAMPLES = 20  # fewer than these say little about the others
@@ -45,7 +45,7 @@ def bytes_made(front_end: Any, X: Any, rows: Ints) -> float:
         return 0
     rows = _probes(rows)
     samples, largest = take(X, rows), 0
-    with numbered_as(Part(rows, count_samples(X))), holding_warnings():
+    with numbered_as(rows), holding_warnings():
         for _, step in pipeline.steps[:-1]:
             if step not in (None, "passthrough"):
                 samples = step.transform(samples)

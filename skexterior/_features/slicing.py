@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 
-from .._utils.iterators import as_yielded
 from .._utils.kinds import (
     column_labels,
     is_frame,
@@ -17,7 +16,7 @@ from .._utils.kinds import (
     is_scan,
     refuse_one_pyg_graph,
 )
-from .._utils.samples import are_texts, list_samples
+from .._utils.samples import are_texts, as_yielded, list_samples
 from .._utils.typing import Ints
 
 

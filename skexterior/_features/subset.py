@@ -9,9 +9,9 @@ from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
 
 from .._front_ends.budget import OverBudget, within_budget
-from .._utils.input_warnings import Doubts, holding_warnings
+from .._utils.input_warnings import HeldWarnings, holding_warnings
 from .._utils.kinds import is_integer
-from .._utils.numbering import Part, numbered_as
+from .._utils.numbering import numbered_as
 from .._utils.parameters import check_integer
 from .._utils.typing import Ints
 from . import memory
@@ -28,7 +28,7 @@ class Subset(NamedTuple):
     diagrams: Any
     sizes: Ints  # the bytes of each sample's bars
     bytes_made: float  # of a sample, by the steps that lead up to the front end
-    doubts: Doubts
+    warnings: HeldWarnings
 
 
 def fit_on_subset(front_end: Any, X: Any, budget: float) -> Subset:
@@ -57,8 +57,8 @@ def fit_on_subset(front_end: Any, X: Any, budget: float) -> Subset:
 def fit_on_rows(front_end: Any, X: Any, rows: Ints, budget: float = math.inf) -> Subset:
     """Fit a clone on `rows`. Several samples raise `OverBudget` past `budget`."""
     front_end, budget = clone(front_end), budget if len(rows) > 1 else math.inf
-    with numbered_as(Part(rows, count_samples(X))), within_budget(budget):
-        with holding_warnings() as doubts:
+    with numbered_as(rows), within_budget(budget):
+        with holding_warnings() as warnings:
             if isinstance(front_end, FrozenEstimator):
                 diagrams = front_end.transform(take(X, rows))
             else:
@@ -67,7 +67,7 @@ def fit_on_rows(front_end: Any, X: Any, rows: Ints, budget: float = math.inf) ->
     if sizes.sum() > budget:  # several front ends may each stay within it
         raise OverBudget
     made = memory.bytes_made(front_end, X, rows)
-    return Subset(rows, front_end, diagrams, sizes, made, doubts)
+    return Subset(rows, front_end, diagrams, sizes, made, warnings)
 
 
 def spread_rows(n_samples: int, n_rows: int) -> Ints:

@@ -5,6 +5,8 @@ from copy import deepcopy
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
+from sklearn.frozen import FrozenEstimator
+
 from .._old_pickles import OpensOldPickles, defaults_of
 from .kinds import is_sequence
 
@@ -59,3 +61,8 @@ def _detached(value: Any) -> Any:
     if is_sequence(value) and not isinstance(value, range):
         return (tuple if isinstance(value, tuple) else list)(map(_detached, value))
     return value
+
+
+def unfrozen(step: Any) -> Any:
+    """Return the estimator inside a `FrozenEstimator`, and any other step as it is."""
+    return unfrozen(step.estimator) if isinstance(step, FrozenEstimator) else step

@@ -1,29 +1,26 @@
-"""Reporting input that can be read, but was probably meant otherwise."""
+"""Warn of samples that need attention, once for all batches and workers."""
 
 import inspect
-import sys
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .numbering import current_part, place_of
+from .numbering import place_of
 
 _LIBRARIES = ("skexterior.", "sklearn.", "joblib.", "contextlib")
-
-SAMPLE = "{sample}"
-"""Begins a message within `each_sample`, and stands for "Sample 3" or the like."""
 
 Message = str | Callable[[dict[int, Any]], str]
 """A text, or a picklable function that words it from all the samples concerned."""
 
 
 class InputWarning(UserWarning):
-    """Warning that input was read, but was probably meant otherwise.
+    """Warning about samples that need attention, such as invalid molecules.
 
-    Its message names the cause and the remedy.
+    Its message names the cause and the remedy. Doubtful input, which could be read in
+    two ways, is refused with an error instead.
 
     Attributes
     ----------
@@ -51,96 +48,63 @@ class InputWarning(UserWarning):
         self.samples = sorted(samples)
 
 
-class _Doubt(NamedTuple):
-    message: Message
-    samples: dict[int, Any]  # by their place in X
-    is_of_all: bool = False
-    is_of_input: bool = True
+class _AboutFirst(NamedTuple):
+    """A message that names the first of the samples concerned."""
 
-    def warning(self) -> UserWarning:
-        if self.is_of_input:
-            return InputWarning(self.text(), samples=self.samples)
-        return UserWarning(self.text())
+    text: str
 
-    def text(self) -> str:
-        if callable(self.message):
-            return self.message(dict(sorted(self.samples.items())))
-        if self.message.startswith(SAMPLE):
-            name = f"Sample {min(self.samples)}" if self.samples else "The sample"
-            return name + self.message.removeprefix(SAMPLE)
-        return self.message
+    def __call__(self, samples: dict[int, Any]) -> str:
+        return f"Sample {min(samples)}: {self.text}"
 
 
 @dataclass
-class Doubts:
-    """Warnings that are held back: one for each line of ours that calls `warn`."""
+class HeldWarnings:
+    """Warnings that are held back: for each message, its samples by position in X."""
 
-    by_line: dict[Hashable, _Doubt] = field(default_factory=dict)
+    by_message: dict[Message, dict[int, Any]] = field(default_factory=dict)
     sample: int | None = None  # the one that is being read
-
-    def drop_partial(self, n_samples: int) -> None:
-        """Drop the warnings about all of X that hold for only some of its samples."""
-        self.by_line = {
-            line: doubt
-            for line, doubt in self.by_line.items()
-            if not doubt.is_of_all or len(doubt.samples) >= n_samples
-        }
 
     def report(self) -> None:
         """Pass the warnings to the enclosing block, or else to the user's line."""
-        if (outer := _held.get()) is not None:
-            for line, doubt in self.by_line.items():
-                outer.by_line.setdefault(line, doubt).samples.update(doubt.samples)
-            return
-        for doubt in self.by_line.values():
+        for message, samples in self.by_message.items():
+            if (outer := _held.get()) is not None:
+                outer.by_message.setdefault(message, {}).update(samples)
+                continue
+            in_order = dict(sorted(samples.items()))
+            text = message(in_order) if callable(message) else message
             frame, level = inspect.currentframe(), 1
             while frame and frame.f_globals.get("__name__", "").startswith(_LIBRARIES):
                 frame, level = frame.f_back, level + 1
-            warnings.warn(doubt.warning(), stacklevel=level)
+            warnings.warn(InputWarning(text, samples=samples), stacklevel=level)
 
 
-_held: ContextVar[Doubts | None] = ContextVar("doubts", default=None)
+_held: ContextVar[HeldWarnings | None] = ContextVar("held", default=None)
 
 
 def warn(message: Message, value: Any = None, *, of: Iterable[int] = ()) -> None:
-    """Issue an `InputWarning` of the sample being read, or `of` some of the batch.
+    """Issue an `InputWarning` about the samples `of`, or the one in `each_sample`.
 
-    A `Message` function gets `value` for each.
+    That one is named in front of a text. A function gets `value` for each sample.
     """
-    held, caller = _held.get(), sys._getframe(1)
-    numbers = of if not held or held.sample is None else [held.sample]
-    samples = dict.fromkeys(map(place_of, numbers), value)
-    line = caller.f_globals["__name__"], caller.f_lineno
-    Doubts({line: _Doubt(message, samples)}).report()
-
-
-def warn_of_all(message: str) -> None:
-    """Do `warn` for a statement about all of X, which each part of it must bear out."""
-    part, caller = current_part(), sys._getframe(1)
-    samples = dict.fromkeys(part.places.tolist()) if part else {}
-    doubt = _Doubt(message, samples, is_of_all=True)
-    Doubts({(caller.f_globals["__name__"], caller.f_lineno): doubt}).report()
-
-
-def warn_of_parameter(message: str) -> None:
-    """Issue a plain `UserWarning`. A block that holds warnings gives each text once."""
-    Doubts({message: _Doubt(message, {}, is_of_input=False)}).report()
+    if (held := _held.get()) and held.sample is not None:
+        of = [held.sample]
+        message = message if callable(message) else _AboutFirst(message)
+    HeldWarnings({message: dict.fromkeys(map(place_of, of), value)}).report()
 
 
 @contextmanager
-def holding_warnings() -> Iterator[Doubts]:
+def holding_warnings() -> Iterator[HeldWarnings]:
     """Hold back the block's warnings, for the caller to report or to drop."""
-    doubts = Doubts()
-    token = _held.set(doubts)
+    token = _held.set(held := HeldWarnings())
     try:
-        yield doubts
+        yield held
     finally:
         _held.reset(token)
 
 
 @contextmanager
-def warnings_once() -> Iterator[Doubts]:
-    """Issue the block's warnings if it succeeds, each kind only once."""
-    with holding_warnings() as doubts:
-        yield doubts
-    doubts.report()
+def warnings_once() -> Iterator[HeldWarnings]:
+    """Issue the block's warnings if it succeeds, each message only once."""
+    with holding_warnings() as held:
+        yield held
+    held.report()

@@ -37,6 +37,13 @@ def is_image(value: Any) -> bool:
     return is_instance(value, "PIL.Image", "Image")
 
 
+def has_frames(value: Any) -> bool:
+    """Return True for a Pillow image of several frames, such as a GIF or a TIFF."""
+    # The further frames of a camera's JPEG are previews or depth maps.
+    is_photo = is_image(value) and value.format == "MPO"
+    return is_image(value) and not is_photo and getattr(value, "n_frames", 1) > 1
+
+
 def is_scan(value: Any) -> bool:
     """Return True for a NIfTI or similar image of nibabel."""
     return is_instance(value, "nibabel.dataobj_images", "DataobjImage")

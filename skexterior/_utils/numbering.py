@@ -3,41 +3,33 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple
 
 from .typing import Ints
 
-
-class Part(NamedTuple):
-    """Some of the samples of the user's `X`."""
-
-    places: Ints
-    n_samples_in_all: int
+# The positions in the user's `X` of the batch at hand, if it is only a part of `X`.
+_places: ContextVar[Ints | None] = ContextVar("places", default=None)
 
 
-_part: ContextVar[Part | None] = ContextVar("part", default=None)
-
-
-def current_part() -> Part | None:
-    return _part.get()
+def current_places() -> Ints | None:
+    return _places.get()
 
 
 @contextmanager
-def numbered_as(part: Part | None) -> Iterator[None]:
-    """Let the block's errors and warnings number its samples as `part` does."""
-    token = _part.set(part)
+def numbered_as(places: Ints | None) -> Iterator[None]:
+    """Let the block's errors and warnings call its sample i ``places[i]``."""
+    token = _places.set(places)
     try:
         yield
     finally:
-        _part.reset(token)
+        _places.reset(token)
 
 
 def place_of(sample: int) -> int:
     """Return the place in the user's `X` of a sample of the batch at hand."""
-    part = _part.get()
-    if part is None or sample >= len(part.places):  # a user's step may add samples
+    places = _places.get()
+    if places is None or sample >= len(places):  # a user's step may add samples
         return sample
-    return int(part.places[sample])
+    return int(places[sample])
 
 
 def describe(sample: int | None, name: str = "") -> str:

@@ -1,4 +1,4 @@
-"""Cutting a batch into chunks, and running them on joblib's active back end."""
+"""Cut a batch into chunks, and run them on joblib's active back end."""
 
 import math
 import operator
@@ -24,8 +24,9 @@ from numpy.typing import NDArray
 from sklearn import config_context, get_config
 from sklearn.utils.parallel import Parallel, delayed
 
-from .input_warnings import Doubts, holding_warnings
-from .numbering import Part, current_part, numbered_as
+from .input_warnings import HeldWarnings, holding_warnings
+from .numbering import current_places, numbered_as
+from .typing import Ints
 
 _Result = TypeVar("_Result")
 _Processes = LokyBackend | MultiprocessingBackend
@@ -86,7 +87,7 @@ def stream_tasks(
             yield function(*task)
         return
     backend, prefer = _choose_backend(prefer)
-    run = partial(_run_in_worker, function, get_config(), current_part())
+    run = partial(_run_in_worker, function, get_config(), current_places())
     if type(backend) is ThreadingBackend:
         # joblib polls for results every 10 ms, as long as a large batch takes in all.
         results = _run_in_threads(run, tasks, n_workers, lead)
@@ -98,9 +99,9 @@ def stream_tasks(
         parallel = Parallel(n_workers, prefer=prefer, return_as=return_as)
         results = _run_in_joblib(parallel, calls, n_ahead)
     with closing(results):
-        for result, doubts in results:
+        for result, held in results:
             stop_if_abandoned()
-            doubts.report()
+            held.report()
             yield result
 
 
@@ -126,11 +127,11 @@ def stop_if_abandoned() -> None:
 def _run_in_worker(
     function: Callable[..., _Result],
     config: dict[str, Any],
-    part: Part | None,
+    places: Ints | None,
     *task: Any,
-) -> tuple[_Result, Doubts]:
-    with config_context(**config), numbered_as(part), holding_warnings() as doubts:
-        return function(*task), doubts
+) -> tuple[_Result, HeldWarnings]:
+    with config_context(**config), numbered_as(places), holding_warnings() as held:
+        return function(*task), held
 
 
 def _run_in_threads(

@@ -1,4 +1,4 @@
-"""The progress bar, and the word that it stops to compile."""
+"""Progress bar and compilation notice."""
 
 import sys
 from collections.abc import Callable, Iterator

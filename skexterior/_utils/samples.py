@@ -1,7 +1,8 @@
-"""Listing the samples of a batch, and naming a faulty one."""
+"""List the samples of a batch, and name the one at which a function fails."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping, Set, ValuesView
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set, ValuesView
+from copy import copy
 from itertools import repeat
 from typing import Any
 
@@ -12,13 +13,14 @@ from scipy.sparse import issparse
 
 from .floats import loaded
 from .input_warnings import warnings_once
-from .iterators import as_yielded
-from .kinds import column_labels, is_frame, is_instance
+from .kinds import column_labels, has_frames, is_frame, is_image, is_instance
 from .numbering import describe
 
 # No sample can change while these are listed.
 _ITERATORS: tuple[type, ...] = type(iter([])), type(iter(())), repeat
 _HOLD_THEIR_SAMPLES = list, tuple, np.ndarray, ValuesView, deque, *_ITERATORS
+_NUMBERS = {int, float, bool, np.float64}
+_NOTHING: Any = object()
 
 
 def is_missing(value: Any) -> bool:
@@ -44,7 +46,12 @@ def list_samples(X: Any, noun: str) -> list[Any]:
             )
         X = X[labels[0]]
     if isinstance(X, DataFrameGroupBy):
-        return _list_groups(X)
+        if X.ngroup().isna().any():
+            raise ValueError(
+                "Some rows of the table belong to no group, as their key is missing."
+                " Give them a key, or drop them."
+            )
+        return [frame for _, frame in X]
     if hasattr(X, "to_pylist"):
         return _list_arrow(X)
     if hasattr(X, "to_list"):
@@ -67,16 +74,6 @@ def list_samples(X: Any, noun: str) -> list[Any]:
     return list(X if isinstance(X, _HOLD_THEIR_SAMPLES) else as_yielded(X))
 
 
-def _list_groups(groups: Any) -> list[Any]:
-    """List the frames of a pandas groupby, in its order."""
-    if groups.ngroup().isna().any():
-        raise ValueError(
-            "Some rows of the table belong to no group, as their key is missing. Give"
-            " them a key, or drop them."
-        )
-    return [frame for _, frame in groups]
-
-
 def _list_arrow(column: Any) -> list[Any]:
     """List a column of pyarrow, folding the tensors that it gives flat."""
     cells = column.to_pylist()
@@ -85,6 +82,60 @@ def _list_arrow(column: Any) -> list[Any]:
         return cells
     axes = kind.permutation or range(len(kind.shape))
     return [cell and np.reshape(cell, kind.shape).transpose(axes) for cell in cells]
+
+
+def as_yielded(items: Iterable[Any]) -> Iterator[Any]:
+    """Yield each item as it was when it came, once the next has been seen.
+
+    Arrays are copied, as they may be views of one buffer. A graph, a molecule, an image
+    file or a memory map is replaced by its copy only if it comes again: a copy can lose
+    attributes, and all the maps together may be larger than memory.
+    """
+    last = last_copy = waiting = _NOTHING
+    for item in items:
+        is_repeat = item is last
+        if waiting is not _NOTHING:
+            yield last_copy if is_repeat else waiting
+        last, last_copy = item, item.copy() if is_image(item) else _snapshot(item)
+        waiting = last_copy if is_repeat or _is_plain_data(item) else item
+    if waiting is not _NOTHING:
+        yield waiting
+
+
+def _is_plain_data(item: Any) -> bool:
+    if isinstance(item, np.memmap) or is_instance(item, "PIL.ImageFile", "ImageFile"):
+        return False
+    is_array = hasattr(item, "shape") or hasattr(item, "to_pylist")
+    return is_array or is_image(item) or isinstance(item, list | tuple | dict)
+
+
+def _snapshot(value: Any) -> Any:
+    """Return a copy that no later change to `value` reaches."""
+    if isinstance(value, np.memmap) and not value.flags.writeable:
+        return value  # which may be larger than memory
+    if isinstance(value, list | tuple):
+        is_flat = set(map(type, value)) <= _NUMBERS
+        items = value if is_flat else map(_snapshot, value)
+        return tuple(items) if isinstance(value, tuple) else list(items)
+    if isinstance(value, dict):
+        return {key: _snapshot(item) for key, item in value.items()}
+    if has_frames(value) and value.tell() == 0:
+        first = value.copy()
+        first.n_frames = value.n_frames  # so that the others are not lost in silence
+        return first
+    if hasattr(value, "detach") and hasattr(value, "clone"):  # a tensor of PyTorch
+        return value.clone()
+    # These may wrap NumPy's memory, which their own copies would share.
+    if isinstance(value, memoryview):
+        return np.array(value)
+    if hasattr(value, "to_pylist") and hasattr(value, "take"):  # pyarrow
+        return value.take(np.arange(len(value)))
+    if any(is_instance(value, "polars", kind) for kind in ("Series", "DataFrame")):
+        return value[np.arange(len(value))]
+    # Not all that has `copy` is in memory: that of an HDF5 node writes to its file.
+    if hasattr(value, "__copy__") or issparse(value) or hasattr(value, "is_directed"):
+        return value.copy() if hasattr(value, "copy") else copy(value)
+    return value
 
 
 def located(error: Exception, place: str) -> Exception:
@@ -101,9 +152,9 @@ def each_sample(
 ) -> list[Any]:
     """Map `function` over samples, naming the sample in its errors and warnings."""
     results = []
-    with warnings_once() as doubts:
+    with warnings_once() as held:
         for number, sample in enumerate(samples, first):
-            doubts.sample = number
+            held.sample = number
             try:
                 results.append(function(sample))
             except (TypeError, ValueError) as error:

@@ -70,10 +70,6 @@ def _parse(text: str, stereo: bool) -> Any:
 
 def _diagnose(text: str) -> str:
     """Return a sentence on what the text seems to be instead of SMILES, or none."""
-    if text.startswith("InChI="):
-        return " It is an InChI, which Chem.MolFromInchi turns into a molecule."
-    if "M  END" in text:
-        return " It is a MOL block, which Chem.MolFromMolBlock turns into a molecule."
     if len(text.splitlines()) > 1:
         return " It has several lines, but a sample is one SMILES."
     words = text.split()

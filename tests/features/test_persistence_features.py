@@ -136,7 +136,7 @@ def test_samples_larger_than_those_at_fit_stay_within_the_budget(rng, monkeypatc
 def test_a_pilot_that_cannot_be_fitted_is_no_error():
     X = [None] * 5 + ["CO"]
     front_end = GraphPersistence("heat:1", on_invalid="empty")
-    with pytest.warns(InputWarning, match="5 of 6"):
+    with pytest.warns(InputWarning, match="^5 samples are"):
         found = PersistenceFeatures(front_end, TopKProfileVectorizer()).fit_transform(X)
     assert found[5].any()
 
@@ -411,7 +411,7 @@ class TestFaults:
         with pytest.warns(InputWarning) as caught:
             in_batches(front_end, SMILES, n_jobs=n_jobs, fit_samples=4).fit_transform(X)
         (warning,) = caught
-        assert str(warning.message).startswith("3 of 24 ")
+        assert str(warning.message).startswith("3 samples are ")
         assert "{2: 'no', 11: None, 23: 'nor'}" in str(warning.message)
         assert warning.filename == __file__
 

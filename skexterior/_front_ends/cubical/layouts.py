@@ -10,8 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..._utils.iterators import has_frames
-from ..._utils.kinds import is_frame, is_image
+from ..._utils.kinds import has_frames, is_frame, is_image
 from ..._utils.numbering import describe
 from .containers import has_one_band, holds_channels, images_in, is_array
 from .reading import Samples

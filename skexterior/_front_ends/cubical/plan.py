@@ -29,11 +29,10 @@ from .containers import (
     is_xarray,
     rows_of_frame,
 )
-from .explanation import explain_views
 from .filtrations import choose_scales, multiscale_bank
 from .layouts import doubtful_layouts, lost_frames
 from .reading import ArrayReader, Samples
-from .views import Sample, Views
+from .views import Sample, Views, explain_views
 
 _MIXED_MODES = " Give grey and colour images one mode, as with image.convert('RGB')."
 
@@ -145,8 +144,11 @@ class CubicalPlan(Plan):
         learned = self.learned
         if not learned.n_axes and max(map(len, samples)) > 1:
             raise NotFittedError("X has several channels. Call fit before transform.")
-        if samples.doubt:  # only fit refuses, so that no guess stops a model in use
-            warn(samples.doubt, of=samples.doubted)
+        # Only fit refuses, so that no guess stops a model in use.
+        if samples.doubted:
+            warn(_first_message, samples.doubt, of=samples.doubted)
+        elif samples.doubt:
+            warn(samples.doubt)
         if learned.common_shape:
             each_sample(self._check_padding, samples)
 
@@ -249,6 +251,10 @@ class CubicalPlan(Plan):
             f"{'to be explained, ' * explained}its {math.prod(shape):,} values",
             "Crop or downsample it, take fewer channels or filtrations",
         )
+
+
+def _first_message(by_sample: dict[int, str]) -> str:
+    return by_sample[min(by_sample)]
 
 
 def _refuse_grey(sample: Any) -> None:

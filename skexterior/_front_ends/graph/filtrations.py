@@ -1,11 +1,12 @@
-"""Vertex functions: how they are written and named."""
+"""Parse and name the vertex functions, and the heat sources that they start from."""
 
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._utils.parameters import as_entries, name_of_function
+from ..._utils.kinds import is_integer, is_sequence
+from ..._utils.parameters import as_entries, check_integer, name_of_function
 
 Site = tuple[Hashable, int]
 
@@ -26,6 +27,7 @@ _IONISATION = (
 )
 _GRAPH = (*_SHAPE, "heat:1", "heat:10", "site_heat:1")
 _PRESETS = {"graph": _GRAPH, "chemistry": _CHEMISTRY, "ionisation": _IONISATION}
+_MOST_WORDS_EXPECTED = 1000  # a larger number is a way to say "all"
 
 
 class Vocabulary(NamedTuple):
@@ -127,3 +129,28 @@ def _time(text: str) -> float | None:
         return float(text) if 0 < float(text) < np.inf else None
     except ValueError:
         return None
+
+
+def check_vocabulary(labels: Any, sites: Any, atom_types: Any) -> Vocabulary:
+    """Check the three parameters, and return the largest vocabulary they allow."""
+    for site in sites if is_sequence(sites) else ():
+        if not (is_sequence(site) and len(site) == 2 and is_integer(site[1])):
+            raise ValueError(f"sites must hold (label, degree) pairs, got {sites!r}.")
+    if is_sequence(atom_types) and not all(isinstance(t, str) for t in atom_types):
+        raise ValueError(
+            f"atom_types must hold names such as 'O_deg1_h1', got {atom_types!r}."
+        )
+    settings = {"labels": labels, "sites": sites, "atom_types": atom_types}
+    return Vocabulary(*(_stand_in(name, setting) for name, setting in settings.items()))
+
+
+def _stand_in(name: str, setting: Any) -> Any:
+    if is_sequence(setting):
+        return setting
+    return range(min(check_integer(name, setting, 0), _MOST_WORDS_EXPECTED))
+
+
+def listed_labels(labels: Any, sites: Any) -> list[Hashable]:
+    """Return the labels that the two parameters name, where they are no counts."""
+    of_sites = [label for label, _ in sites] if is_sequence(sites) else []
+    return [*labels, *of_sites] if is_sequence(labels) else of_sites

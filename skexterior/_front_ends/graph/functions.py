@@ -1,20 +1,24 @@
-"""The values of the vertex functions on a batch of graphs, and their diagrams."""
+"""Choose the heat sources, and compute the vertex functions and their diagrams."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..._diagrams.names import EXTENDED_PARTS, join, name_of
 from ..._diagrams.packed import Packed
+from ..._utils.kinds import is_sequence
 from ..._utils.numbering import describe
-from ..._utils.typing import Floats
+from ..._utils.typing import Floats, Ints
 from .adjacency import eccentricities
 from .extended import Persistence, extended_persistence
 from .filtrations import FunctionFamily, Vocabulary
-from .graphs import Graphs, find
 from .heat import HeatKernel
+from .reading import Graphs, Words
 
 _PARTS = [join(part, name_of(dimension)) for part, dimension in EXTENDED_PARTS]
 
@@ -104,14 +108,14 @@ class VertexFunctions:
             scale = _largest_in_graph(values, graphs)
             return (values / scale)[None], scale
         if filtration.kind == "heat":
-            marks = np.arange(len(labels))[:, None] == find(graphs.labels, labels)
+            marks = np.arange(len(labels))[:, None] == _find(graphs.labels, labels)
         elif filtration.kind == "type_heat":
-            places = find(graphs.atom_types, atom_types)
+            places = _find(graphs.atom_types, atom_types)
             marks = np.arange(len(atom_types))[:, None] == places
         else:
             labels = list(dict.fromkeys(label for label, _ in sites))
             wanted = np.reshape([(labels.index(s), d) for s, d in sites], (-1, 2, 1))
-            marks = wanted[:, 0] == find(graphs.labels, labels)
+            marks = wanted[:, 0] == _find(graphs.labels, labels)
             marks &= wanted[:, 1] == graphs.adjacency.degrees
         return marks.astype(float), 1.0
 
@@ -121,3 +125,31 @@ def _largest_in_graph(values: Floats, graphs: Graphs) -> Floats:
     starts = graphs.adjacency.node_offsets[:-1]
     largest = np.maximum.reduceat(np.append(np.abs(values), 0), starts)
     return np.where(largest > 0, largest, 1).repeat(graphs.adjacency.sizes)
+
+
+def _find(words: Words, vocabulary: Sequence[Hashable]) -> Ints:
+    """Return each word's place in the vocabulary, or -1."""
+    place_of = {word: place for place, word in enumerate(vocabulary)}
+    codes, distinct = pd.factorize(words)  # None gets the code -1
+    return np.array([place_of.get(word, -1) for word in [*distinct, None]])[codes]
+
+
+def learn_vocabulary(
+    graphs: Graphs, labels: Any, sites: Any, atom_types: Any
+) -> Vocabulary:
+    """Choose the labels, sites and atom types that serve as heat sources."""
+    pairs = Counter(zip(graphs.labels, graphs.adjacency.degrees.tolist(), strict=True))
+    site_counts = {site: n for site, n in pairs.items() if site[0] is not None}
+    return Vocabulary(
+        _choose(labels, Counter(graphs.labels)),
+        [(label, int(degree)) for label, degree in _choose(sites, site_counts)],
+        _choose(atom_types, Counter(graphs.atom_types)),
+    )
+
+
+def _choose(setting: Any, counts: dict[Any, int]) -> list[Any]:
+    """Return the listed words, or the commonest, with ties broken by spelling."""
+    if is_sequence(setting):
+        return list(setting)
+    words = [word for word in counts if word is not None]
+    return sorted(words, key=lambda word: (-counts[word], repr(word)))[:setting]

@@ -1,9 +1,8 @@
-"""Reading, solving and explaining graphs and molecules."""
+"""Read, solve and explain graphs and molecules."""
 
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any, Self
@@ -13,7 +12,6 @@ import numpy as np
 from ..._diagrams.packed import Packed
 from ..._utils.input_warnings import warnings_once
 from ..._utils.kinds import refuse_one_pyg_graph
-from ..._utils.numbering import current_part
 from ..._utils.parameters import check_choice, check_integer, check_real
 from ..._utils.samples import are_texts, each_sample
 from ..._utils.typing import Floats
@@ -21,11 +19,16 @@ from ..plan import Explanation, Plan, Solver, Workers, list_rows
 from ..supports.blocks import Supports
 from ..supports.cells import Cell
 from .extended import NO_NODE
-from .filtrations import Vocabulary, is_preset, parse_filtrations, settle
-from .functions import VertexFunctions
-from .graphs import Graphs
-from .labels import check_vocabulary, kind_of, learn_vocabulary, listed_labels
-from .reading import GraphReader
+from .filtrations import (
+    Vocabulary,
+    check_vocabulary,
+    is_preset,
+    listed_labels,
+    parse_filtrations,
+    settle,
+)
+from .functions import VertexFunctions, learn_vocabulary
+from .reading import GraphReader, Graphs, kind_of
 from .rings import graph_blocks
 from .sources import is_molecule
 from .sources.base import doubt
@@ -111,11 +114,9 @@ class GraphPlan(Plan):
         workers = self.workers._replace(title=f"{self.workers.title} reading")
         if reader.has_callables or not are_texts(samples):
             workers = workers._replace(n_jobs=1)
-        part = current_part()
-        read = partial(reader.read, part.n_samples_in_all if part else len(samples))
         shares = np.full(len(samples), 1 / _SAMPLES_READ_A_TASK)
         with warnings_once():
-            chunks = list(workers.map(read, samples, shares, "processes"))
+            chunks = list(workers.map(reader.read, samples, shares, "processes"))
         return Graphs.of([graph for chunk in chunks for graph in chunk])
 
     def fit(self, samples: Graphs) -> tuple[Self, dict[str, Any]]:
@@ -179,7 +180,6 @@ class GraphPlan(Plan):
                     f" {' or '.join(expected)}, so their features do not compare."
                     f" {_FORMS[field][1]}",
                     self.reader.strict,
-                    of_sample=True,
                 )
 
         each_sample(check, map(attrgetter(field), samples.forms))

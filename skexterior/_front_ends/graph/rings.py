@@ -16,7 +16,7 @@ from ..supports.pieces import graph_pieces
 from ..supports.runs import Runs, Spend
 from .extended import Persistence
 from .functions import VertexFunctions
-from .graphs import Graphs
+from .reading import Graphs
 
 _NODES_AND_EDGES_A_BLOCK = 50_000  # under all of its functions
 _BYTES_A_NODE_OR_EDGE = 150  # under one function

@@ -160,7 +160,7 @@ def test_a_molecule_that_cannot_be_sanitised_is_named(raw, in_ring, capfd):
     for filtrations in ("auto", "type_heat:1", "attribute:in_ring"):
         with pytest.raises(ValueError, match=r"Sample 1: .*SanitizeMol.*on_invalid"):
             GraphPersistence(filtrations).fit(["C", raw])
-    with pytest.warns(UserWarning, match="1 of 2 samples"):
+    with pytest.warns(UserWarning, match="1 sample is"):
         diagrams = GraphPersistence(on_invalid="empty").fit_transform(["C", raw])
     assert diagrams.map(len).any(axis=1).tolist() == [True, False]
     assert capfd.readouterr().err == ""

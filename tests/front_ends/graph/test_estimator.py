@@ -201,7 +201,7 @@ def test_invalid_molecules(bad, capfd):
     with pytest.raises(ValueError, match=r"Sample 1: .*on_invalid='empty'") as error:
         GraphPersistence().fit(X)
     assert str(bad) in str(error.value)
-    with pytest.warns(UserWarning, match=r"1 of 3 samples.*\{1: "):
+    with pytest.warns(UserWarning, match=r"1 sample is.*\{1: "):
         diagrams = GraphPersistence(
             ("eccentricity", "heat:1", "attribute:mass"), on_invalid="empty"
         ).fit_transform(X)
@@ -211,7 +211,7 @@ def test_invalid_molecules(bad, capfd):
 
 def test_real_smiles_stay_aligned(data):
     smiles = pd.read_csv(data / "smiles/BBBP.csv")["smiles"]
-    with pytest.warns(UserWarning, match="11 of 2050"):
+    with pytest.warns(UserWarning, match="^11 samples are"):
         assert (
             len(GraphPersistence("degree", on_invalid="empty").fit_transform(smiles))
             == 2050
@@ -317,6 +317,6 @@ class TestAuto:
             GraphPersistence().fit([nx.path_graph(3), "CCO"])
 
     def test_missing_samples_have_no_say(self):
-        with pytest.warns(UserWarning, match="1 of 2"):
+        with pytest.warns(UserWarning, match="1 sample is"):
             front_end = GraphPersistence(on_invalid="empty").fit([None, "CCO"])
         assert front_end.filtrations_ == ["chemistry", "ionisation"]

@@ -159,7 +159,7 @@ def test_labels_that_hold_numbers_compare_by_value(form):
 
 
 def test_an_unhashable_label_names_its_sample():
-    with pytest.raises(TypeError, match=r"Sample 1: .*not hashable"):
+    with pytest.raises(TypeError, match=r"Sample 1: .*unhashable"):
         GraphPersistence().fit([path("C"), path([{"element": "C"}])])
 
 

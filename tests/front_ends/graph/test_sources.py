@@ -33,15 +33,15 @@ def bars(graph, *args, **settings):
         ("CC\0O", "cannot parse"),
         ("CCO ethanol", "followed by a name"),
         ("CCO\tethanol", "followed by a name"),
-        ("InChI=1S/CH4/h1H4", "MolFromInchi"),
-        (Chem.MolToMolBlock(Chem.MolFromSmiles("CC")), "MolFromMolBlock"),
+        ("InChI=1S/CH4/h1H4", "cannot parse the SMILES 'InChI="),
+        (Chem.MolToMolBlock(Chem.MolFromSmiles("CC")), "several lines"),
         (Chem.Mol(), "no atoms"),
     ],
 )
 def test_what_is_no_molecule_is_invalid(sample, message):
     with pytest.raises(ValueError, match=f"Sample 1: .*{message}.*on_invalid"):
         GraphPersistence().fit(["C", sample])
-    with pytest.warns(UserWarning, match="1 of 2 samples"):
+    with pytest.warns(UserWarning, match="1 sample is"):
         GraphPersistence(on_invalid="empty").fit(["C", sample])
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...._utils.floats import as_floats, loaded
-from ...._utils.input_warnings import SAMPLE, warn
+from ...._utils.input_warnings import warn
 from ...._utils.samples import is_missing
 from ...._utils.typing import Floats, Ints
 
@@ -19,11 +19,11 @@ Arcs = tuple[Ints, Ints]
 FEATURE_KEYS = "x", "node_feat"  # where PyG and OGB keep the nodes' features
 
 
-def doubt(message: str, strict: bool, *, of_sample: bool = False) -> None:
+def doubt(message: str, strict: bool) -> None:
     """Refuse input that was probably meant otherwise, or else warn of it."""
     if strict:
         raise ValueError(f"{message} strict=False reads it as it is.")
-    warn(f"{SAMPLE}: {message}" if of_sample else message)
+    warn(message)
 
 
 class Source(ABC):
@@ -46,7 +46,7 @@ class Source(ABC):
         return range(self.n_nodes)
 
     def doubt(self, message: str) -> None:
-        doubt(message, self.strict, of_sample=True)
+        doubt(message, self.strict)
 
     def weights(self) -> Any:
         """Return the weights of the edges, if it has any."""
@@ -151,13 +151,7 @@ def _plain_label(label: Any) -> Hashable:
         label = label.tolist()
     if isinstance(label, list):
         return tuple(map(_plain_label, label))
-    try:
-        hash(label)
-    except TypeError:
-        raise TypeError(
-            f"a node has the label {label!r:.60}, which is not hashable. Give text,"
-            " numbers, or lists of them."
-        ) from None
+    hash(label)  # an unhashable label fails here, where the error names its sample
     return None if is_missing(label) else label
 
 

@@ -144,9 +144,7 @@ class EdgeIndex(EdgeList):
     def key_of_labels(self, label_key: Hashable) -> Hashable:
         """Prefer the array that `label_key` names, and then "node_labels"."""
         key = Source.key_of_labels(self, label_key)
-        if (
-            label_key == "auto" and self.n_nodes == 1
-        ):  # "label" may be the graph's class
+        if label_key == "auto" and self.n_nodes == 1:  # "label" may be the class
             key = next(filter(self._has, FEATURE_KEYS), key)
         is_named = key is not None and label_key not in ("auto", "label")
         return "node_labels" if self._has("node_labels") and not is_named else key
