@@ -87,10 +87,8 @@ class Source(ABC):
         if not isinstance(values, Mapping | pd.Series):
             return self._by_position(values)
         by_node = dict(values.items())
-        if all(node in by_node for node in self.nodes()):
-            return [by_node[node] for node in self.nodes()]
-        if isinstance(values, Mapping):
-            return self._by_number(by_node)
+        if isinstance(values, Mapping) or all(node in by_node for node in self.nodes()):
+            return [by_node.get(node) for node in self.nodes()]
         if not values.index.equals(pd.RangeIndex(len(values))):
             self.doubt(
                 "a callable gave a Series whose index is not the nodes. Index it by"
@@ -100,10 +98,6 @@ class Source(ABC):
 
     def _by_position(self, values: Any) -> Any:
         return values
-
-    def _by_number(self, values: dict[Any, Any]) -> Any:
-        """Read a dict that lacks some of `nodes`."""
-        return [values.get(node) for node in self.nodes()]
 
     def check_values(self, values: Any, name: str) -> Floats:
         numbers = as_floats(from_tensor(values, name))

@@ -186,8 +186,6 @@ def has_edge_index(sample: Any) -> bool:
 def _fields_of(graph: Any) -> Mapping[Hashable, Any]:
     if isinstance(graph, Mapping):
         return graph
-    if hasattr(graph, "_asdict"):  # a named tuple
-        return graph._asdict()
     return graph.to_dict() if hasattr(graph, "to_dict") else vars(graph)
 
 

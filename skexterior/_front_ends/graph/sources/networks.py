@@ -74,9 +74,6 @@ class AdjacencyMatrix(Source):
         is_frame = isinstance(self.given, pd.DataFrame)
         return self.given.index.tolist() if is_frame else super().nodes()
 
-    def _by_number(self, values: dict[Any, Any]) -> Any:
-        return [values.get(number) for number in range(self.n_nodes)]
-
     def arcs(self) -> Arcs:
         matrix = self.given
         if not sparse.issparse(matrix):
