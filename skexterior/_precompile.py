@@ -9,14 +9,14 @@ import numpy as np
 
 from ._compiler import cache, jit
 from ._distances import bottleneck_matching, wasserstein_distance
-from ._front_ends.graph import chebyshev
+from ._front_ends.graph import heat
 from ._front_ends.graph.adjacency import Adjacency, eccentricities
 from ._front_ends.graph.extended import extended_persistence
+from ._front_ends.grids.diagrams import series_diagrams
 from ._front_ends.grids.regions import grid_regions
-from ._front_ends.grids.series import series_diagrams
 from ._front_ends.grids.volumes import volume_diagrams
 from ._front_ends.point_cloud.weighted_rips import killing_edges
-from ._front_ends.supports import cycles
+from ._front_ends.supports import loops
 from ._functions import distinct_intervals
 from ._kernels import scan
 from ._kernels.sort import FEW
@@ -80,10 +80,10 @@ def _call_every_kernel() -> None:
     edge = Adjacency(np.array([0, 2]), np.arange(3), np.array([1, 0], np.uint32))
     extended_persistence(edge, np.zeros((1, 2)))
     eccentricities(edge)
-    chebyshev.apply_series(edge, np.array([0]), np.ones(2), np.ones((2, 1)))
-    chebyshev.diagonal_terms(edge, np.array([0]), 2)
+    heat.apply_series(edge, np.array([0]), np.ones(2), np.ones((2, 1)))
+    heat.diagonal_terms(edge, np.array([0]), 2)
 
     grid_regions(np.zeros(2), 0, bars[:1], [((0,), (1,))])()
-    triangle = cycles.GrowingGraph.of(3, np.array([[0, 1], [0, 2], [1, 2]]), np.ones(3))
-    floors = cycles.highest_floors(triangle)
-    list(cycles.shortest_cycles(triangle, np.array([2]), floors[2:]))
+    triangle = loops.GrowingGraph.of(3, np.array([[0, 1], [0, 2], [1, 2]]), np.ones(3))
+    floors = loops.highest_floors(triangle)
+    loops.find_cycles(triangle, np.array([2]), floors[2:], lambda n_bytes: None)

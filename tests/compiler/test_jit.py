@@ -16,7 +16,7 @@ import pytest
 import skexterior
 from skexterior._compiler import cache, jit
 from skexterior._compiler.interpreter import interpret
-from skexterior._front_ends.grids import series
+from skexterior._front_ends.grids import diagrams as grid_diagrams
 
 from ..test_architecture import imports_in
 
@@ -164,8 +164,8 @@ def test_a_verbose_front_end_says_once_that_it_compiles(
         kernel(ONES, 2.0)
         interpret(pair_extrema, args)
 
-    pair_extrema = series._pair_extrema.function
-    monkeypatch.setattr(series, "_pair_extrema", stand_in)
+    pair_extrema = grid_diagrams._pair_extrema.function
+    monkeypatch.setattr(grid_diagrams, "_pair_extrema", stand_in)
     n_jobs = 2 if how == "threads" else 1
     front_end = skexterior.CubicalPersistence(verbose=verbose, n_jobs=n_jobs)
     front_end.fit([ONES])

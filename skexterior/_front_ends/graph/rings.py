@@ -10,8 +10,7 @@ import numpy as np
 from ..._utils.typing import Floats, Indices, Ints
 from ..supports.blocks import Block
 from ..supports.cells import Cells, as_cells
-from ..supports.cycles import GrowingGraph, highest_floors
-from ..supports.loops import find_cycles
+from ..supports.loops import GrowingGraph, find_cycles, highest_floors
 from ..supports.pieces import graph_pieces
 from ..supports.runs import Runs, Spend
 from .extended import Persistence

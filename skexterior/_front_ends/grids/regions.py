@@ -47,22 +47,19 @@ def _lattice_pieces(grid: Floats, seeds: Ints, levels: Floats, most_axes: int) -
     steps = moves @ entries.strides // entries.itemsize
     values = grid.ravel()
     order = np.flatnonzero(entries >= 0)[np.argsort(values)]
-    edges = entries.ravel()[_lattice_forest(entries.size, order, steps)]
+    forest = np.empty((grid.size, 2), np.int64)
+    root = np.full(entries.size, -1, np.int64)
+    n_edges = _join_neighbours(order, steps, root, forest)
+    edges = entries.ravel()[forest[:n_edges]]
     return graph_pieces(grid.size, edges, values[edges[:, 1]], seeds, levels)
-
-
-def _lattice_forest(size: int, order: Ints, steps: Ints) -> Ints:
-    """Return the edges (earlier, later) that join components as nodes enter in `order`.
-
-    Nodes are neighbours if they differ by one of the `steps`. No step may lead from a
-    node of `order` out of ``range(size)``.
-    """
-    edges = np.empty((len(order), 2), np.int64)
-    return edges[: _join_neighbours(order, steps, np.full(size, -1, np.int64), edges)]
 
 
 @kernel_with(lambda order, steps, *_: 0.5 * len(order) * len(steps))
 def _join_neighbours(order: Ints, steps: Ints, root: Ints, edges: Ints) -> int:
+    """Write the edges (earlier, later) that join components, and return their number.
+
+    Nodes enter in `order`, and are neighbours if they differ by one of the `steps`.
+    """
     n_edges = 0
     for node in order:
         root[node] = own = node

@@ -1,4 +1,4 @@
-"""Loops that represent the bars of H1 in a simplicial complex.
+"""The cycles of a growing graph, and those that represent the bars of H1.
 
 Only the boundaries of the triangles that kill a class are reduced, after Čufar and
 Virk, "Fast computation of persistent homology representatives with involuted persistent
@@ -7,19 +7,137 @@ shortest cycle through the bar's first edge takes its place, unless it outlives 
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..._utils.typing import Floats, Ints
-from .cycles import GrowingGraph, shortest_cycles
+from ..._compiler.jit import kernel, kernel_with, subroutine
+from ..._kernels.forest import ROOT, Nodes, add_edge
+from ..._utils.typing import Floats, Indices, Ints
 from .runs import Runs, Spend
 
 _BYTES_A_TERM = 100  # of a chain
 _BYTES_A_MEMBER = 32  # of a cycle, with its copies
+_BATCH = 2**16  # edges of cycles that are found before their memory is counted
 
 _Chain = dict[int, int]
 """The coefficient of each edge, which points from its lower node to its higher."""
+
+
+class GrowingGraph(NamedTuple):
+    """Edges (lower node, higher node) in the order in which they enter."""
+
+    edges: Ints
+    lengths: Floats
+    arc_offsets: Ints  # by node
+    heads: Ints  # by arc; those of one node are in the order of their edges
+    edge_of: Ints  # by arc
+
+    @classmethod
+    def of(cls, n_nodes: int, edges: Ints, lengths: Floats) -> Self:
+        edges = np.ascontiguousarray(edges, np.int64)
+        tails = edges.ravel()
+        arcs = np.argsort(tails, kind="stable")
+        offsets = np.append(0, np.bincount(tails, minlength=n_nodes).cumsum())
+        return cls(edges, np.array(lengths), offsets, tails[arcs ^ 1], arcs // 2)
+
+    @property
+    def n_nodes(self) -> int:
+        return len(self.arc_offsets) - 1
+
+
+def highest_floors(graph: GrowingGraph) -> Ints:
+    """Return for each edge the highest *floor*, or lowest node, of a cycle it closes.
+
+    An edge that closes no cycle gets a negative number.
+    """
+    floors = np.empty(len(graph.edges), np.int64)
+    weight = np.full(graph.n_nodes, ROOT, np.int32)
+    _grow_forest(graph.edges, np.empty(graph.n_nodes, np.uint32), weight, floors)
+    return floors
+
+
+@kernel
+def _grow_forest(edges: Ints, parent: Nodes, weight: Indices, floors: Ints) -> None:
+    for edge in range(len(edges)):
+        floors[edge] = add_edge(edges[edge, 1], edges[edge, 0], parent, weight)
+
+
+class _Search(NamedTuple):
+    distance: Floats  # from the start; valid where `visitor` is the closing edge
+    visitor: Ints
+    via: Ints  # the last edge of the best path
+    is_queued: Ints
+    queue: Ints
+
+
+def find_cycles(graph: GrowingGraph, closing: Ints, floors: Ints, spend: Spend) -> Runs:
+    """Return the edges of the shortest cycle that each edge of `closing` closes.
+
+    A cycle starts with that edge, and goes on from its higher node along earlier edges
+    and through no node below its floor. Such a cycle must exist, and no edge may close
+    two.
+    """
+    n, batches = graph.n_nodes, []
+    search = _Search(np.empty(n), np.full(n, -1), *np.zeros((3, n), np.int64))
+    while len(closing):
+        members, sizes = np.empty(n + _BATCH, np.int64), np.empty_like(closing)
+        done = _close_cycles(graph, closing, floors, search, members, sizes)
+        members = members[: sizes[:done].sum()].copy()
+        spend(_BYTES_A_MEMBER * len(members))
+        batches.append(Runs.end_to_end(members, sizes[:done]))
+        closing, floors = closing[done:], floors[done:]
+    return Runs.concatenate(batches)
+
+
+@kernel_with(lambda graph, closing, *_: len(closing) * len(graph.heads) ** 0.5)
+def _close_cycles(
+    graph: GrowingGraph,
+    closing: Ints,
+    floors: Ints,
+    search: _Search,
+    members: Ints,
+    sizes: Ints,
+) -> int:
+    """Write cycles until a batch is full, and return their number."""
+    filled = 0
+    for cycle in range(len(closing)):
+        if filled > _BATCH:
+            return cycle
+        first, edge = filled, closing[cycle]
+        _search_paths(graph, edge, floors[cycle], search)
+        start, node = graph.edges[edge, 0], graph.edges[edge, 1]
+        members[filled], filled = edge, filled + 1
+        while node != start:
+            edge = search.via[node]
+            members[filled], filled = edge, filled + 1
+            node = graph.edges[edge, 0] + graph.edges[edge, 1] - node
+        sizes[cycle] = filled - first
+    return len(closing)
+
+
+@subroutine
+def _search_paths(graph: GrowingGraph, edge: int, floor: int, search: _Search) -> None:
+    """Run Bellman and Ford's search between an edge's ends, no farther than needed."""
+    distance, visitor, via, is_queued, queue = search
+    start, goal = graph.edges[edge, 0], graph.edges[edge, 1]
+    distance[start], visitor[start], queue[0] = 0.0, edge, start
+    n_read, n_written = 0, 1
+    while n_read < n_written:
+        node, n_read = queue[n_read % len(queue)], n_read + 1
+        is_queued[node] = 0
+        for arc in range(graph.arc_offsets[node], graph.arc_offsets[node + 1]):
+            head, step = graph.heads[arc], graph.edge_of[arc]
+            if step >= edge:
+                break
+            way = distance[node] + graph.lengths[step]
+            if head < floor or (visitor[head] == edge and way >= distance[head]):
+                continue
+            if visitor[goal] != edge or way < distance[goal]:
+                distance[head], visitor[head], via[head] = way, edge, step
+                if not is_queued[head]:
+                    queue[n_written % len(queue)], is_queued[head] = head, 1
+                    n_written += 1
 
 
 class Skeleton(NamedTuple):
@@ -32,15 +150,6 @@ class Skeleton(NamedTuple):
     is_flag: bool
     """Whether a triangle enters with its edges. It can be left out if it only cancels
     the last of them."""
-
-
-def find_cycles(graph: GrowingGraph, closing: Ints, floors: Ints, spend: Spend) -> Runs:
-    """Return the cycles of `shortest_cycles`, and count their memory as they come."""
-    batches = []
-    for members, sizes in shortest_cycles(graph, closing, floors):
-        spend(_BYTES_A_MEMBER * len(members))
-        batches.append(Runs.end_to_end(members, sizes))
-    return Runs.concatenate(batches)
 
 
 def find_loops(skeleton: Skeleton, born_at: Ints, field: int, spend: Spend) -> Runs:

@@ -12,29 +12,22 @@ def graph_pieces(
     n_nodes: int, edges: Ints, values: Floats, seeds: Ints, levels: Floats
 ) -> Runs:
     """Return each seed's component, under the edges below the seed's level."""
-    order = np.argsort(values, kind="stable")
-    n_edges = np.searchsorted(values[order], levels)
-    nodes, starts, sizes = _list_components(n_nodes, edges[order], seeds, n_edges)
-    return Runs(nodes, starts, starts + sizes)
+    by_value = np.argsort(values, kind="stable")
+    edges = np.ascontiguousarray(edges[by_value], np.int64)
+    n_edges = np.searchsorted(values[by_value], levels)
+    turns = np.argsort(n_edges)
+    questions = np.column_stack([seeds, n_edges]).astype(np.int64)[turns]
 
-
-def _list_components(
-    n_nodes: int, edges: Ints, seeds: Ints, n_edges: Ints
-) -> tuple[Ints, Ints, Ints]:
-    """Return an order of the nodes, and the start and size of each seed's run in it.
-
-    The run is the seed's component under as many of the first edges as `n_edges` says.
-    """
     root, last = np.tile(np.arange(n_nodes, dtype=np.int64), (2, 1))
     following, order = np.full((2, n_nodes), -1, np.int64)
     size = np.ones(n_nodes, np.int64)
-    turns = np.argsort(n_edges)
-    questions = np.column_stack([seeds, n_edges]).astype(np.int64)[turns]
-    edges = np.ascontiguousarray(edges, np.int64)
     _chain_components(edges, questions, root, last, following, size, order)
+
+    # Each component is a run of `order` that starts at its root.
     places, answers = np.empty_like(order), np.empty_like(questions)
     places[order], answers[turns] = np.arange(n_nodes), questions
-    return order, places[answers[:, 0]], answers[:, 1]
+    starts = places[answers[:, 0]]
+    return Runs(order, starts, starts + answers[:, 1])
 
 
 @kernel
