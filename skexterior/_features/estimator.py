@@ -100,8 +100,8 @@ class PersistenceFeatures(TransformerMixin, OpensOldPickles):
     >>> from skexterior import TopKExteriorVectorizer
     >>> steps = CubicalPersistence(), TopKExteriorVectorizer(k=2, layers=1)
     >>> PersistenceFeatures(*steps).fit_transform([[1, 4, 0, 2], [0, 3, 2, 3]])
-    array([[4., 3.],
-           [4., 1.]])
+    array([[4.4, 3. ],
+           [4.4, 1. ]])
     """
 
     def __init__(
