@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from .numbering import place_of
 
@@ -48,7 +48,8 @@ class InputWarning(UserWarning):
         self.samples = sorted(samples)
 
 
-class _AboutFirst(NamedTuple):
+@dataclass(frozen=True)
+class _AboutFirst:
     """A message that names the first of the samples concerned."""
 
     text: str
