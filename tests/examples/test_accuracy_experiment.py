@@ -124,6 +124,21 @@ def test_the_svm_equals_a_grid_search_of_scikit_learn(script, rng, scaler):
     assert_array_equal(svm.predict(X[90:]), search.predict(scaled[90:]))
 
 
+def test_one_neighbour_by_each_distance(script):
+    # The query's longest bar is nearer to sample 0, and its many others to sample 1.
+    query = np.array([[0.0, 20]] + [[30, 34]] * 16)
+    diagrams = [query[:1], query + ([[0, 3]] + [[0, 0]] * 16), query, query]
+    task = script("accuracy.tasks").Task(
+        pd.DataFrame({"H1": diagrams}), np.array([0, 1, 1, 0]), np.arange(2)
+    )
+    score = script("accuracy.search").score_one_neighbour
+    first_three = replace(task, diagrams=task.diagrams[:3], y=task.y[:3])
+    expected = {"bottleneck": 0, "Wasserstein": 100, "profile, Euclidean": 100}
+    assert score(first_three, [np.array([2])]) == expected
+    assert set(score(task, [np.array([2, 3])]).values()) == {50}
+    assert set(score(task, [np.array([2, 3])], n_queries=1).values()) == {0, 100}
+
+
 def test_the_statistics_equal_scipys(script, rng):
     bars = random_bars(rng, 30)
     births, deaths = bars.T

@@ -24,6 +24,8 @@ from .tasks import LOADERS, ORBIT5K, TASKS, Task, compute_task
 
 ORBIT5K_METHODS = (PROFILE, "Image", "Statistics")
 ORBIT5K_SPLITS = (5, 0.3)  # as published
+# Test samples a fold for one neighbour, where the Wasserstein distance is slow
+QUERIES = {"Orbits": 40}
 
 
 def load_task(args: argparse.Namespace, name: str) -> Task:
@@ -43,7 +45,7 @@ def score(args: argparse.Namespace, job: tuple[str, str]) -> list[dict[str, Any]
 
 def score_neighbours(args: argparse.Namespace, name: str) -> dict[str, float]:
     task = load_task(args, name)
-    return score_one_neighbour(task, task.test_sets(args.folds))
+    return score_one_neighbour(task, task.test_sets(args.folds), QUERIES.get(name))
 
 
 def time_task(args: argparse.Namespace, scores: pd.DataFrame, name: str) -> list[Any]:

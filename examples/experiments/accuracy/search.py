@@ -7,17 +7,22 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.base import clone
 from sklearn.ensemble import RandomForestClassifier
-from sklearn.metrics.pairwise import euclidean_distances
-from sklearn.model_selection import StratifiedKFold, cross_val_score
-from sklearn.neighbors import KNeighborsClassifier
+from sklearn.metrics.pairwise import euclidean_distances, pairwise_distances_argmin
+from sklearn.model_selection import StratifiedKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 from sklearn.svm import SVC
 from threadpoolctl import threadpool_limits
 
-from skexterior import BottleneckNeighbors, TopKProfileVectorizer, precompile
+from skexterior import (
+    BottleneckNeighbors,
+    TopKProfileVectorizer,
+    WassersteinNeighbors,
+    precompile,
+)
 
 from .methods import Method
 from .tasks import Task
@@ -145,21 +150,33 @@ def evaluate(
     ]
 
 
-def score_one_neighbour(task: Task, test_sets: list[np.ndarray]) -> dict[str, float]:
-    """Return the accuracy of the nearest training sample, by two distances."""
-    models = {
-        "bottleneck": make_pipeline(
-            BottleneckNeighbors(1), KNeighborsClassifier(1, metric="precomputed")
-        ),
-        "profile, Euclidean": make_pipeline(
-            TopKProfileVectorizer(), KNeighborsClassifier(1)
-        ),
+def score_one_neighbour(
+    task: Task, test_sets: list[np.ndarray], n_queries: int | None = None
+) -> dict[str, float]:
+    """Return the accuracy of the nearest training sample, by three distances.
+
+    `n_queries` limits each fold to that many random test samples.
+    """
+    searches = {
+        "bottleneck": BottleneckNeighbors(1),
+        "Wasserstein": WassersteinNeighbors(1),
     }
-    folds = [(np.delete(np.arange(len(task.y)), test), test) for test in test_sets]
-    return {
-        name: 100 * cross_val_score(model, task.diagrams, task.y, cv=folds).mean()
-        for name, model in models.items()
-    }
+    rng, scores = np.random.default_rng(0), []
+    for test in test_sets:
+        train = np.delete(np.arange(len(task.y)), test)
+        queries = rng.permutation(test)[:n_queries]
+        X, X_test = task.diagrams.iloc[train], task.diagrams.iloc[queries]
+        nearest = {
+            name: search.fit(X).kneighbors(X_test, return_distance=False)[:, 0]
+            for name, search in searches.items()
+        }
+        profile = TopKProfileVectorizer().fit(X).transform
+        nearest["profile, Euclidean"] = pairwise_distances_argmin(
+            profile(X_test), profile(X)
+        )
+        labels = pd.DataFrame({name: task.y[train[i]] for name, i in nearest.items()})
+        scores.append(labels.eq(task.y[queries], axis=0).mean())
+    return (100 * pd.DataFrame(scores).mean()).to_dict()
 
 
 @threadpool_limits.wrap(limits=1)
