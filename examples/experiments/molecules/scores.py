@@ -94,7 +94,8 @@ class Fold:
 
 
 def score_graphs(fold: Fold) -> dict[str, float]:
-    with_nodes = fold.diagrams(GraphPersistence(nodes=True))
+    with_nodes = fold.diagrams(GraphPersistence())
+    # Landscapes cannot take the infinite bars of the nodes.
     diagrams = with_nodes.loc[:, ~with_nodes.columns.str.endswith("_nodes")]
     heights = [
         counts[:, counts[fold.train].getnnz(axis=0) > 0]
@@ -117,9 +118,8 @@ def score_graphs(fold: Fold) -> dict[str, float]:
 
 
 def molecule_diagrams(fold: Fold) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the diagrams of the recipe, and those of "chemistry" alone."""
-    front_end = GraphPersistence(["chemistry", "ionisation"], on_invalid="empty")
-    diagrams = fold.diagrams(front_end)
+    """Return the default diagrams, and those of "chemistry" alone."""
+    diagrams = fold.diagrams(GraphPersistence(on_invalid="empty"))
     return diagrams, diagrams.loc[:, ~diagrams.columns.str.contains("_acid_|_base_")]
 
 
