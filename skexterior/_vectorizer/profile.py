@@ -51,7 +51,8 @@ class TopKProfileVectorizer(Vectorizer):
         - "below" and "above" clip the bars at the cut, and keep that side.
         - "before" takes the bars that die before the cut, and "after" those born after
           it. A bar counts with its length, but with at most twice its distance from
-          the cut. Only layer 1 has these two.
+          the cut; `explain` gives the part of that length that is nearest to the cut.
+          Only layer 1 has these two.
     homology_dimensions : int or sequence of int, default=None
         The dimensions to take; a missing one is an empty diagram. None takes every
         diagram seen at `fit`, and refuses any first met at `transform`.
