@@ -188,47 +188,14 @@ class BottleneckNeighbors(NeighborsTransformer):
     ``metric="precomputed"``. `DBSCAN` needs the full matrix of `BottleneckDistance`.
 
     The search is exact, and breaks ties by the lower index. Top-K vectors rule out most
-    candidates, and the full matrix is never held.
+    candidates, and the full matrix is never held. All other parameters, and the
+    attributes, are those of `BottleneckDistance`.
 
     Parameters
     ----------
     n_neighbors : int, default=5
         The number of neighbours. `transform` gives one more, since a sample of `fit` is
         its own nearest.
-    homology_dimensions : int or sequence of int, default=None
-        As for `BottleneckDistance`, like all that follow.
-    combine : {"max", "sum"}, default="max"
-        How the distances of a sample's diagrams are joined.
-    infinite : {"keep", "clip", "drop", "raise"}, default="keep"
-        What to do with infinite bars.
-    horizon : float or (float, float), default=None
-        The upper end, or both ends, for "clip".
-    margin : float, default=None
-        How far past a learned end of the horizon "clip" goes. None takes a tenth of
-        the horizon's width, or 1 where that is 0.
-    reversed_bars : {"raise", "flip"}, default="raise"
-        What to do where death < birth.
-    n_jobs : int, default=None
-        The number of threads, or of workers of the active joblib back end.
-    verbose : bool, default=False
-        Whether to show a progress bar.
-    max_output_size : int, default=500_000_000
-        The most distances (samples times neighbours) that may be returned.
-
-    Attributes
-    ----------
-    diagram_names_ : list of str
-        The diagrams that are compared, such as "H1". An unlabelled diagram is "".
-    horizon_ : tuple of (float, float)
-        The lower and upper horizon.
-    margin_ : float
-        The margin, which is 0 if both ends of the horizon were given.
-    n_samples_fit_ : int
-        The number of samples at `fit`.
-    n_features_in_ : int
-        The number of columns of `X`. Only defined if it was a DataFrame.
-    feature_names_in_ : ndarray of str
-        The columns of `X`. Only defined if it was a DataFrame with string columns.
 
     Examples
     --------
@@ -245,8 +212,9 @@ class BottleneckNeighbors(NeighborsTransformer):
 class WassersteinNeighbors(NeighborsTransformer):
     """Find each sample's nearest samples of `fit`, by the Wasserstein distance.
 
-    The search is exact, and breaks ties by the lower index. All other parameters, the
-    attributes and the uses are those of `BottleneckNeighbors`.
+    The search is exact, and breaks ties by the lower index. It is used as
+    `BottleneckNeighbors` is. All other parameters, and the attributes, are those of
+    `BottleneckDistance`.
 
     Parameters
     ----------

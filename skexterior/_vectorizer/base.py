@@ -23,7 +23,7 @@ from .._utils.parameters import check_integers, check_length, check_real
 from .._utils.typing import Floats
 from .explanation import tabulate_intervals
 from .layout import Layout
-from .plan import SizeLimit, VectorizerPlan
+from .plan import VectorizerPlan
 
 # Longer columns (4 GB), as of memory maps, are packed by chunks and never held whole.
 _MAX_HELD_BARS = 2**28
@@ -170,7 +170,7 @@ class Vectorizer(DiagramTransformer, ABC):
         least_width = self._least_width(layers)
         _check_dtype(self.dtype)
         columns, learned = self._read_for_fit(X)
-        self._limit().check(1, len(columns) * least_width)
+        self._check_shape(1, len(columns) * least_width)
         if self._learns_from_all_bars():
             columns = list(map(_held, columns))
         return columns, {**learned, "_layers": layers}
@@ -186,8 +186,14 @@ class Vectorizer(DiagramTransformer, ABC):
         learned = learned | self._learn(columns, learned["_layers"])
         return self._nameable(self._plan(self, learned)).vectorize(columns), learned
 
-    def _limit(self) -> SizeLimit:
-        return SizeLimit(self.max_output_size, self._blocks_parameter)
+    def _check_shape(self, n_samples: int, width: int) -> None:
+        check_output_size(
+            n_samples * width,
+            self.max_output_size,
+            f"{n_samples:,} samples x {width:,} features",
+            f"Lower k, take fewer layers, {self._blocks_parameter} or"
+            " homology_dimensions, transform fewer samples at a time",
+        )
 
     def _plan(self, parameters: Any, learned: Mapping[str, Any]) -> VectorizerPlan:
         fitted = SimpleNamespace(**{**learned, "horizon": parameters.horizon})
@@ -198,7 +204,7 @@ class Vectorizer(DiagramTransformer, ABC):
             kernel=self._kernel,
             dtype=dtype,
             n_jobs=self.n_jobs,
-            limit=self._limit(),
+            check_shape=self._check_shape,
             n_longest=self._count_longest(fitted),
         )
 

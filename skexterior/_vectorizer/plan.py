@@ -13,7 +13,6 @@ from .._diagrams.horizon import complete_horizon
 from .._diagrams.packed import Packed
 from .._kernels.scan import Survey
 from .._topk.thinning import Longest, estimate_kept, keep_longest
-from .._utils.limits import check_output_size
 from .._utils.parallel import run_tasks
 from .._utils.typing import Floats
 from .layout import Layout
@@ -54,22 +53,6 @@ class _Chunk(NamedTuple):
         return features.astype(self.dtype)
 
 
-class SizeLimit(NamedTuple):
-    """`max_output_size`, and the parameter that sets the number of blocks."""
-
-    max_output_size: Any
-    blocks_parameter: str
-
-    def check(self, n_samples: int, width: int) -> None:
-        check_output_size(
-            n_samples * width,
-            self.max_output_size,
-            f"{n_samples:,} samples x {width:,} features",
-            f"Lower k, take fewer layers, {self.blocks_parameter} or"
-            " homology_dimensions, transform fewer samples at a time",
-        )
-
-
 @dataclass(frozen=True)
 class VectorizerPlan:
     """The features of each diagram, and how to compute them."""
@@ -78,7 +61,7 @@ class VectorizerPlan:
     kernel: Kernel
     dtype: np.dtype
     n_jobs: int | None
-    limit: SizeLimit
+    check_shape: Callable[[int, int], None]  # refuses too many samples and features
     n_longest: int  # the bars of a diagram that usually settle its features; 0 for all
 
     @property
@@ -91,7 +74,7 @@ class VectorizerPlan:
         return sum(layout.width * layout.name_size for layout in self.layouts)
 
     def check_size(self, n_samples: int) -> None:
-        self.limit.check(n_samples, self.width)
+        self.check_shape(n_samples, self.width)
 
     def vectorize(self, columns: list[Column]) -> _Block:
         """Return one row of features a sample, from one column a layout."""
