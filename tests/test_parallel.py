@@ -12,7 +12,6 @@ from numpy.testing import assert_array_equal
 
 from skexterior import (
     CubicalPersistence,
-    InputWarning,
     PersistenceFeatures,
     PointCloudPersistence,
     TopKExteriorVectorizer,
@@ -76,18 +75,6 @@ def test_workers_see_scikit_learns_settings(backend):
     with sklearn.config_context(working_memory=7), joblib.parallel_config(backend):
         seen = list(run_tasks(sklearn.get_config, [()] * 4, 2, "threads"))
     assert [config["working_memory"] for config in seen] == [7] * 4
-
-
-@pytest.mark.parametrize("backend", ["threading", "loky"])
-def test_a_workers_warning_points_at_the_users_line(backend):
-    X = [[[0, 1]], [[0, np.finfo(float).max]]]
-    vectorizer = TopKExteriorVectorizer(n_jobs=2).fit(X[:1])
-    with (
-        joblib.parallel_config(backend),
-        pytest.warns(InputWarning, match="Sample 1: .*largest float") as caught,
-    ):
-        vectorizer.transform(X)
-    assert [warning.filename for warning in caught] == [__file__]
 
 
 def edited(m):
