@@ -26,9 +26,11 @@ from skexterior import (
     PointCloudPersistence,
     TopKExteriorVectorizer,
     TopKProfileVectorizer,
+    WassersteinDistance,
+    WassersteinNeighbors,
 )
 
-FORMAT = 5
+FORMAT = 6
 FIRST_FORMATS = {
     TopKExteriorVectorizer: 1,
     PointCloudPersistence: 1,
@@ -38,6 +40,8 @@ FIRST_FORMATS = {
     PersistenceFeatures: 4,
     BottleneckDistance: 5,
     BottleneckNeighbors: 5,
+    WassersteinDistance: 6,
+    WassersteinNeighbors: 6,
 }
 FOLDER = Path(__file__).parent
 
@@ -73,6 +77,10 @@ def store():
     batches = PersistenceFeatures(masking, clone(profiles), fit_samples=[0, 2])
     distances = BottleneckDistance(combine="sum", infinite="clip", reversed_bars="flip")
     neighbors = BottleneckNeighbors(1, infinite="drop", reversed_bars="flip")
+    transport = WassersteinDistance(order=2, infinite="clip", reversed_bars="flip")
+    nearest = WassersteinNeighbors(
+        1, internal_p=1, infinite="drop", reversed_bars="flip"
+    )
     for estimator, X in (
         (vectorizer.fit(pd.DataFrame(diagrams)).set_params(infinite="drop"), diagrams),
         (profiles.fit(diagrams), diagrams),
@@ -82,6 +90,8 @@ def store():
         (graphs.fit(["CC(=O)O", "NCCO"]), ["CC1CC1(N)O"]),
         (distances.fit(diagrams), diagrams),
         (neighbors.fit(diagrams), diagrams),
+        (transport.fit(diagrams), diagrams),
+        (nearest.fit(diagrams), diagrams),
     ):
         record = (
             estimator,
