@@ -34,7 +34,7 @@ from ._trace import trace, weigh_sources
 from ._utils.input_warnings import InputWarning
 from ._vectorizer import TopKExteriorVectorizer, TopKProfileVectorizer
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 __all__ = [
     "BottleneckDistance",
