@@ -269,7 +269,7 @@ BARS = [[[0, 2], [1, 5]]]
 # Each refit fails late: after reading, or after something has been learned.
 FAILED_FITS = [
     (CubicalPersistence(channel_axis=0), [np.eye(2)], {}, [np.eye(3), np.eye(4)]),
-    (GraphPersistence("heat:1"), ["CO"], {"labels": ["S"]}, ["CN"]),
+    (GraphPersistence("heat:1"), ["CO"], {"labels": [7]}, ["CN"]),
     (PointCloudPersistence(), CLOUDS, {"metric": lambda a, b: np.nan}, CLOUDS),
     (TopKExteriorVectorizer(2), BARS, {"dtype": np.float32}, [[[0, 1e300]]]),
     (TopKProfileVectorizer(), BARS, {}, [[[-1e308, np.inf], [1e308, 1.1e308]]]),
@@ -282,7 +282,7 @@ def test_a_failed_fit_leaves_the_estimator_as_it_was(estimator, X, changes, bad)
     expected = outputs(fitted, X)
     for each in (fresh, fitted):
         before = dict(vars(each.set_params(**changes)))
-        with pytest.raises((ValueError, UserWarning)):
+        with pytest.raises(ValueError, match=r"Sample|labels"):
             each.fit_transform(bad)
         assert vars(each).keys() == before.keys()
         assert all(vars(each)[name] is value for name, value in before.items())

@@ -31,7 +31,7 @@ def list_compiled(code, cache_folder):
 README = (ROOT / "README.md").read_text("utf-8")
 PROFILES = """
 import numpy as np, skexterior as sk
-sk.TopKProfileVectorizer(cuts=3).fit_transform(sk.{}.fit_transform({}))
+sk.TopKProfileVectorizer(cuts=2).fit_transform(sk.{}.fit_transform({}))
 """
 SMALL_PROGRAMS = {
     "readme": "".join(re.findall(r"```python\n(.*?)```", README, re.DOTALL)),

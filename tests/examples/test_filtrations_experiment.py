@@ -45,9 +45,9 @@ def test_every_method_tells_stripes_from_noise(part, rng, tmp_path):
 
 
 def test_series_whose_label_lies_in_one_channel(part, rng, tmp_path):
-    y, X = np.arange(40) % 2, rng.normal(0, 0.1, (40, 2, 12))
+    y, X = np.arange(100) % 2, rng.normal(0, 0.1, (100, 2, 12))
     X[:, 1, 5] -= y
-    parts = {"X_train": X[:20], "y_train": y[:20], "X_test": X[20:], "y_test": y[20:]}
+    parts = {"X_train": X[:60], "y_train": y[:60], "X_test": X[60:], "y_test": y[60:]}
     np.savez(tmp_path / "set.npz", **parts)
     assert min(part("series").accuracies(tmp_path / "set.npz").values()) > 0.8
 

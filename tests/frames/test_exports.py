@@ -84,7 +84,7 @@ def test_astype(frame, kind):
 @pytest.mark.parametrize("dtype", [str, "diagram"])
 def test_sql(frame, dtype):
     with closing(sqlite3.connect(":memory:")) as database:
-        frame.astype(dtype).to_sql("diagrams", database)
+        frame.astype({"H0": dtype}).to_sql("diagrams", database)
         assert_reads_back(pd.read_sql("SELECT H0 FROM diagrams", database)["H0"])
 
 

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+from ..conftest import ROOT
+
 # Where release 0.5 defined its public names.
 DEFINED_IN = {
     "_distances.functions": ["bottleneck_distance", "bottleneck_matching"],
@@ -37,13 +39,15 @@ DEFINED_IN = {
     "plotting._sources": ["plot_sources"],
 }
 
-# Each pickle is the first that its process loads, as an alias can hide behind another.
+# A module that is gone is loaded before the package, whose import adds its alias.
 PROGRAM = f"""
 import importlib, pickle, sys
+from pathlib import Path
 
 for module, names in {DEFINED_IN}.items():
-    for loaded in [name for name in sys.modules if name.startswith("skexterior")]:
-        del sys.modules[loaded]
+    if not Path("skexterior", *module.split(".")).with_suffix(".py").exists():
+        for loaded in [name for name in sys.modules if name.startswith("skexterior")]:
+            del sys.modules[loaded]
     for name in names:
         found = pickle.loads(f"cskexterior.{{module}}\\n{{name}}\\n.".encode())
         package = module.split(".")[0]
@@ -53,4 +57,4 @@ for module, names in {DEFINED_IN}.items():
 
 
 def test_the_modules_that_pickles_name_are_found():
-    subprocess.run([sys.executable, "-c", PROGRAM], check=True)
+    subprocess.run([sys.executable, "-c", PROGRAM], cwd=ROOT, check=True)
