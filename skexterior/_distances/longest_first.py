@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._compiler.casts import bits_of, float_of, signed, unsigned
-from .._compiler.jit import kernel_with, subroutine
+from .._compiler.jit import inlined, kernel_with, subroutine
 from .._kernels.scan import Records, lowest_bit
 from .._utils.typing import Flags, Floats, Indices, Ints
 
@@ -304,7 +304,7 @@ def _free_a_partner(
     return threshold, steps_left
 
 
-@subroutine
+@inlined
 def _branch(
     own: Side,
     place: int,
@@ -342,7 +342,7 @@ def _branch(
     return NO_PARTNER, size, near - start
 
 
-@subroutine
+@inlined
 def _mark_near(
     bars: Records, i: int, block: Records, via: Indices, threshold: float, reach: float
 ) -> tuple[int, float]:
@@ -358,7 +358,7 @@ def _mark_near(
     return marks, float_of(least)
 
 
-@subroutine
+@inlined
 def count_longer(bars: Records, half: float) -> int:
     """Return the number of bars whose half length exceeds `half`."""
     count, size = 0, len(bars)

@@ -22,7 +22,6 @@ Kernel = Callable[[Packed, Layout], Floats]
 """From checked, finite bars to one row of features for each diagram."""
 
 _MAX_KEPT_BARS = 2**24  # 256 MB
-_MAX_KEPT_SHARE = 0.25
 
 
 class _Chunk(NamedTuple):
@@ -163,8 +162,12 @@ def _thin_column(
     If that would not save much, return the column as it is, and None.
     """
     sizes = column.diagrams.sizes
-    most = min(_MAX_KEPT_SHARE * sizes.sum(), _MAX_KEPT_BARS)
-    if not 0 < n_wanted < most or estimate_kept(sizes, n_wanted) > most:
+    if not 0 < 4 * n_wanted < sizes.sum():
+        return column, None
+    # It pays sooner with infinite bars, which programs mostly list first or last.
+    first = column.diagrams.diagram(0)
+    share = 1 / 4 if np.isinf(first[:1]).any() or np.isinf(first[-1:]).any() else 1 / 8
+    if estimate_kept(sizes, n_wanted) > min(share * sizes.sum(), _MAX_KEPT_BARS):
         return column, None
     tasks = [(part, n_wanted) for part in column.parts(n_jobs)]
     parts = list(run_tasks(_thin_part, tasks, n_jobs, prefer="threads"))
