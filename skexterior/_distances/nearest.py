@@ -39,14 +39,14 @@ def _search(
     metric: Metric,
     combine: str,
 ) -> tuple[Floats, Ints]:
-    order = bounds.argsort()
+    bounds, order = _sort_bounds(bounds)
     # Any real candidate, even at an infinite distance, comes before these.
     distances = np.full((len(queries), k), np.inf)
     nearest = np.full((len(queries), k), len(fitted))
     start, stop = 0, k
     while start < len(fitted):
         candidates, farthest = order[:, start:stop], distances[:, -1:]
-        floors = np.take_along_axis(bounds, candidates, 1)
+        floors = bounds[:, start:stop]
         if not (floors <= farthest).any():
             break
         # A tie goes to the lower index, so a higher one has to be nearer.
@@ -60,6 +60,18 @@ def _search(
         distances, nearest = _merge(distances, nearest, found[is_near], pairs[is_near])
         start, stop = stop, 2 * stop
     return distances, nearest
+
+
+def _sort_bounds(bounds: Floats) -> tuple[Floats, Ints]:
+    """Return each row of bounds, ascending and slightly rounded down, and its order.
+
+    The index takes a bound's last bits. So ties are met by index, at a fraction of the
+    time of a stable sort.
+    """
+    n_fitted = bounds.shape[1]
+    last_bits = 2 ** n_fitted.bit_length() - 1
+    keys = np.sort(abs(bounds).view(np.int64) & ~last_bits | np.arange(n_fitted))
+    return (keys & ~last_bits).view(np.float64), keys & last_bits
 
 
 def _merge(
