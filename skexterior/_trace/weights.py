@@ -45,7 +45,11 @@ def _read(weights: Any, features: pd.Index) -> tuple[Floats, list[Any] | None]:
             names = None
     elif isinstance(weights, pd.DataFrame) and _find(weights, features).max() >= 0:
         names = list(weights.columns)
-    values = as_floats(weights)
+    try:
+        values = as_floats(weights)
+    except TypeError as error:
+        remedy = "For several features by name, give dict.fromkeys(names, 1)."
+        raise TypeError(f"weights: {error} {remedy}") from None
     if values.ndim == 2 and len(values) == 1:
         values = values[0]
     if values.ndim != 1 or (names is not None and len(names) != len(values)):
