@@ -25,7 +25,7 @@ model = make_pipeline(CubicalPersistence(1), TopKExteriorVectorizer(1, 3)).fit([
 
 figure, axes = plt.subplots(2, 3, figsize=(11, 7), layout="constrained")
 plot_sources(model, land, "H1_L3_top1", support=True, ax=axes[0, 0])
-figure.axes[-1].remove()  # the colour bar, as there is only one weight
+figure.axes[-1].set_visible(False)  # the colour bar, as there is only one weight
 axes[0, 0].set(title="Three hills that coexist longest", xticks=[], yticks=[])
 plot_diagram(diagrams.iloc[0], ax=axes[0, 1]).set_title("Basins (H0) and hills (H1)")
 plot_barcode(hills, k=1, layer=3, ax=axes[0, 2]).set_title("The bars of those three")

@@ -41,6 +41,6 @@ for part, (title, (front_end, sample)) in zip(parts, panels.items(), strict=True
     plot_sources(
         model, sample, feature, support=True, ax=part.subplots()
     ).set_axis_off()
-    part.axes[-1].remove()  # the colour bar, as there is only one weight
+    part.axes[-1].set_visible(False)  # the colour bar, as there is only one weight
     part.suptitle(title)
 figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "supports.png", dpi=100)
