@@ -93,16 +93,20 @@ class Column:
         diagrams = Loose.of(list(map(self.diagrams.diagram, samples.tolist())))
         return replace(self, diagrams=diagrams)
 
-    def check(self) -> tuple[Packed, Survey]:
-        """Return the bars as the rules leave them, and their survey."""
-        if self.survey is not None:
-            return self.diagrams.pack(), self.survey
+    def pack_as_given(self) -> Packed:
+        """Return the bars unchecked, but refuse a diagram of too many."""
         if self.diagrams.sizes.max(initial=0) > MAX_BARS:
             raise ValueError(
                 f"{self.describe(int(self.diagrams.sizes.argmax()))} has more than"
                 f" {MAX_BARS:,} bars. Remove the short ones."
             )
-        packed = self.diagrams.pack()
+        return self.diagrams.pack()
+
+    def check(self) -> tuple[Packed, Survey]:
+        """Return the bars as the rules leave them, and their survey."""
+        if self.survey is not None:
+            return self.diagrams.pack(), self.survey
+        packed = self.pack_as_given()
         found = survey(packed.bars)
         if self.rules.leave_alone(found):
             return packed, found

@@ -178,7 +178,7 @@ def _thin_column(
 
 
 def _thin_part(column: Column, n_wanted: int) -> Longest:
-    packed = column.diagrams.pack()
+    packed = column.pack_as_given()
     longest = keep_longest(packed.bars, packed.offsets, n_wanted)
     if column.rules.leave_alone(longest.survey):
         return longest

@@ -63,3 +63,11 @@ def test_a_bar_that_the_horizon_makes_too_long_is_refused():
     vectorizer = TopKExteriorVectorizer(horizon=(-1e308, 1e308))
     with pytest.raises(ValueError, match=r"Sample 1: .*too long for float64"):
         vectorizer.fit_transform([[[0, 1]], [[-np.inf, np.inf]]])
+
+
+@pytest.mark.parametrize("method", ["fit_transform", "transform"])
+def test_a_diagram_of_too_many_bars_is_refused_before_it_is_copied(method):
+    huge = np.broadcast_to([0.0, 1.0], (2**31, 2))
+    vectorizer = TopKExteriorVectorizer().fit([NESTED])
+    with pytest.raises(ValueError, match="Sample 1 has more than 2,147,483,647 bars"):
+        getattr(vectorizer, method)([np.ones((1, 2)), huge])
