@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._kernels.scan import HUGE, Survey, clip_infinite, survey
 from .._topk.batch import MAX_BARS
+from .._utils.floats import lengths_of
 from .._utils.numbering import describe
 from .._utils.parallel import split_by_cost
 from .._utils.samples import located
@@ -141,7 +142,7 @@ class _IrregularBars:
 
     def __init__(self, column: Column, packed: Packed) -> None:
         self.column, self.packed = column, packed
-        lengths = _lengths(packed.bars)
+        lengths = lengths_of(packed.bars)
         self.rows: Ints = np.flatnonzero(~((lengths >= 0) & (lengths < HUGE)))
         self.bars = packed.bars.take(self.rows, axis=0)
         self.birth, self.death = self.bars.T
@@ -165,12 +166,12 @@ class _IrregularBars:
             )
         elif rules.infinite == "drop":
             self.bars[infinite] = 0
-        self._refuse(np.isinf(_lengths(self.bars)) & ~infinite, _TOO_LONG)
+        self._refuse(np.isinf(lengths_of(self.bars)) & ~infinite, _TOO_LONG)
         return self._put_back()
 
     def refuse_overflow(self, clipped: Packed) -> None:
         """Raise an error for a bar that the horizon has left too long."""
-        too_long = np.isinf(_lengths(clipped.bars[self.rows]))
+        too_long = np.isinf(lengths_of(clipped.bars[self.rows]))
         if too_long.any():
             sample = self.column.describe(self._diagram_of(too_long))
             raise ValueError(f"{sample}: a bar that ends at the horizon {_TOO_LONG}")
@@ -211,11 +212,6 @@ class _IrregularBars:
         row, diagram = self.rows[faulty.argmax()], self._diagram_of(faulty)
         number, bar = row - self.packed.offsets[diagram], self.packed.bars[row]
         return f"{self.column.describe(diagram)}: bar {number}, {tuple(bar.tolist())},"
-
-
-def _lengths(bars: Floats) -> Floats:
-    with np.errstate(invalid="ignore", over="ignore"):
-        return bars[:, 1] - bars[:, 0]
 
 
 def check_diagram(diagram: Any, name: str = UNNAMED) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils.floats import as_floats, loaded
+from .._utils.floats import as_floats, lengths_of, loaded
 from .._utils.kinds import column_labels, is_frame, is_sequence
 from .._utils.samples import located
 from .._utils.typing import Floats
@@ -241,8 +241,7 @@ def _read_triples(table: Floats, flip: bool, stacked: bool) -> Diagrams:
             "its three columns can only be (dimension, birth, death), but a bare array "
             f"must be (birth, death, dimension). {_LABEL_HINT}"
         )
-    with np.errstate(invalid="ignore", over="ignore"):
-        is_length = np.array_equal(table[:, 2], abs(table[:, 1] - table[:, 0]))
+    is_length = np.array_equal(table[:, 2], abs(lengths_of(table)))
     if is_length and table[:, 2].max() > 1:  # in binary images, all loops have length 1
         raise ValueError(
             "the last of its three columns is the length of each bar, but would be read"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils.floats import as_floats
+from .._utils.floats import as_floats, lengths_of
 from .._utils.typing import Floats
 from .columns import (
     PERHAPS_DIMENSION,
@@ -114,8 +114,7 @@ def _may_number_samples(
     kind = pd.api.types.infer_dtype(column)
     if kind in ("integer", "floating", "mixed-integer-float"):
         numbers = column.to_numpy(float, na_value=np.nan)
-        with np.errstate(invalid="ignore", over="ignore"):
-            is_length = np.array_equal(numbers, bars[:, 1] - bars[:, 0])
+        is_length = np.array_equal(numbers, lengths_of(bars))
         if is_length or (numbers > np.floor(numbers)).any():
             return False
     elif kind not in _KINDS_OF_KEY or (kind == "string" and _are_flags(column)):

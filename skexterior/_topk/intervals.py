@@ -8,6 +8,7 @@ import numpy as np
 
 from .._compiler.jit import writable
 from .._kernels.sort import SortSpace
+from .._utils.floats import lengths_of
 from .._utils.typing import Floats, Ints
 from .batch import diagram_top_k
 from .best_first import Search, open_search, pop_distinct, pop_groups, read_stream
@@ -58,14 +59,9 @@ def _colex(n: int, size: int) -> Iterator[list[int]]:
         chosen[: movable + 1] = [*range(movable), chosen[movable] + 1]
 
 
-def _lengths(bars: Floats) -> Floats:
-    with np.errstate(invalid="ignore", over="ignore"):  # as of inf - inf
-        return bars[:, 1] - bars[:, 0]
-
-
 def _rows_reaching(bars: Floats, length: float = 0.0) -> Ints:
     """Return the rows of the bars whose length is positive, and at least `length`."""
-    lengths = _lengths(bars)
+    lengths = lengths_of(bars)
     return np.flatnonzero(lengths >= length if length else lengths > 0)
 
 
@@ -142,9 +138,9 @@ def _bound_kth_length(bars: Floats, layer: int, k: int) -> float:
     n_tried = 8 * layer + 2 * k  # a guess, which affects only speed
     if 2 * n_tried > len(bars):
         return 0.0
-    tried = bars[np.argpartition(-_lengths(bars), n_tried)[:n_tried]]
+    tried = bars[np.argpartition(-lengths_of(bars), n_tried)[:n_tried]]
     found = _Distinct(tried[_rows_reaching(tried)], layer)
-    return _lengths(found.values[found.longest(k)])[-1] if found.size >= k else 0.0
+    return lengths_of(found.values[found.longest(k)])[-1] if found.size >= k else 0.0
 
 
 class _Distinct:
@@ -170,7 +166,7 @@ class _Distinct:
     def longest(self, n: int) -> Ints:
         """Return the `n` longest intervals. This uses up the search."""
         if self.layer == 1:
-            lengths = _lengths(self.values[self.unique_bars])
+            lengths = lengths_of(self.values[self.unique_bars])
             return self.unique_bars[np.argsort(-lengths, kind="stable")[:n]]
         deaths, size = self.bars[:, 1], self.heap_size
         last_tie = np.bincount(deaths)[::-1].cumsum()[::-1][deaths] - 1

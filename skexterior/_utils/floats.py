@@ -111,6 +111,12 @@ def _holds_rows(values: Any) -> bool:
     return any(isinstance(row, np.ndarray | list | tuple) for row in values)
 
 
+def lengths_of(bars: Floats) -> Floats:
+    """Return death minus birth, with no warning where that is NaN or overflows."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        return bars[:, 1] - bars[:, 0]
+
+
 def as_square_floats(values: Any) -> Floats:
     """Do `as_floats`, putting a frame's labelled columns in the order of its rows."""
     matrix = as_floats(values)
